@@ -1,7 +1,31 @@
-"""The warning that stands in for a result of the documented accuracy."""
+"""Digits: how many are promised, how to work with more, and the warning when they are lost."""
 
 import inspect
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import mpmath
+
+ACCURACY = 1e-12  # relative: what `green` promises
+HALF_DIGITS = 1e-8  # relative: a method that errs by more counts as having failed
+ROUNDING = 2.0**-53  # the largest relative error of one operation
+NOISE = 1e-12  # relative: what thousands of those can add up to, so that less may well be zero
+TINY = 1e-100  # steps over a pivot that is exactly zero; its square and reciprocal are in range
+UNDERFLOW = 1e-300  # a little below this, a double starts to lose digits
+DOUBLE_DIGITS = 17  # with these, a number rounds to the nearest double
+NOT_THE_CALLER = "jgreen.", "numpy.", "contextlib", "functools"  # we, and our decorators
+
+mp = mpmath.MPContext()  # leaves the user's mpmath alone. Use it only inside `precision`
+_one_at_a_time = threading.RLock()  # also guards mpmath's caches, which all contexts share
+
+
+@contextmanager
+def precision(digits: int | None, extra: int = 0) -> Iterator[None]:
+    """Work with `mp` at so many digits, by default a double's, while other threads wait."""
+    with _one_at_a_time, mp.workdps((digits or DOUBLE_DIGITS) + extra):
+        yield
 
 
 class AccuracyWarning(UserWarning):
@@ -11,6 +35,6 @@ class AccuracyWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue an `AccuracyWarning` that points at the caller's own line, however deep we are."""
     level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("jgreen."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(NOT_THE_CALLER):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, AccuracyWarning, stacklevel=level)

@@ -3,6 +3,7 @@
 import math
 import numbers
 import reprlib
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -14,24 +15,22 @@ RealArray = NDArray[np.float64]
 IndexArray = NDArray[np.int64]
 
 MAX_SIZE = 10_000  # rows of G: one such matrix takes 1.6 GB
+MAX_COUNT = 10**7  # sites, terms, levels or points: 160 MB, and up to half a minute for a call
 MAX_ENTRIES = 500_000_000  # 8 GB of complex numbers
 MAX_INDEX = 2**53  # a double holds every integer up to here
 MAX_SCALE = 1e100  # for a unit and its reciprocal, so that a product of three stays in range
 
 
 def complaint(name: str, value: object, allowed: str) -> str:
-    """The sentence that every argument error uses."""
     return f"{name} must be {allowed}, got {name}={reprlib.repr(value)}"
 
 
 def require(holds: Any, name: str, value: Any, allowed: str, error: type = ValueError) -> None:
-    """Raise that complaint unless the condition `holds`."""
     if not holds:
         raise error(complaint(name, value, allowed))
 
 
 def integer(name: str, value: Any, least: int, most: float = math.inf) -> int:
-    """`value` as an int between `least` and `most`."""
     allowed = f"an integer from {least} " + ("up" if most == math.inf else f"to {most}")
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(complaint(name, value, allowed))
@@ -40,15 +39,13 @@ def integer(name: str, value: Any, least: int, most: float = math.inf) -> int:
 
 
 def real(name: str, value: Any, positive: bool = False) -> float:
-    """`value` as a finite float."""
     allowed = "a positive finite number" if positive else "a finite real number"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(complaint(name, value, allowed))
-    number = math.inf
     with suppress(OverflowError):
-        number = float(value)
-    require(math.isfinite(number) and (number > 0 or not positive), name, value, allowed)
-    return number
+        if math.isfinite(value) and (float(value) > 0 or not positive):
+            return float(value)
+    raise ValueError(complaint(name, value, allowed))
 
 
 def scale(name: str, value: Any) -> float:
@@ -59,13 +56,12 @@ def scale(name: str, value: Any) -> float:
 
 
 def one_of(name: str, value: Any, *options: str) -> str:
-    """`value`, if it is among `options`."""
-    if not isinstance(value, str) or value not in options:
-        raise ValueError(complaint(name, value, " or ".join(map(repr, options))))
+    is_option = isinstance(value, str) and value in options
+    require(is_option, name, value, " or ".join(map(repr, options)))
     return value
 
 
-def as_array(name: str, value: ArrayLike, allowed: str) -> NDArray[Any]:
+def as_array(name: str, value: ArrayLike, allowed: str) -> np.ndarray:
     """`value` as an array, with its mask if it has one."""
     try:
         if isinstance(value, list | tuple) and any(map(np.ma.isMaskedArray, value)):
@@ -75,12 +71,12 @@ def as_array(name: str, value: ArrayLike, allowed: str) -> NDArray[Any]:
         raise ValueError(complaint(name, value, allowed)) from None
 
 
-def complex_array(name: str, value: ArrayLike) -> ComplexArray:
+def complex_array(name: str, value: ArrayLike, kinds: str = "iufc") -> ComplexArray:
     """A number, list or array of any real or complex type, as a complex array. Masked is NaN."""
     allowed = "a real or complex number in the range of a double, or an array of them"
     array = as_array(name, value, allowed)
     boxed = array.dtype == object and all(isinstance(v, numbers.Number) for v in array.flat)
-    require(array.dtype.kind in "iufc" or boxed, name, value, allowed, TypeError)
+    require(array.dtype.kind in kinds or boxed, name, value, allowed, TypeError)
     try:
         return np.ma.filled(array.astype(complex, copy=False), np.nan)
     except OverflowError:
@@ -96,6 +92,12 @@ def real_array(name: str, value: ArrayLike, least: float = -math.inf) -> RealArr
     return array.real.copy()
 
 
+def number(name: str, value: ArrayLike) -> complex:
+    array = complex_array(name, value)
+    require(not array.ndim and np.isfinite(array), name, value, "one finite number")
+    return complex(array)
+
+
 def indices(name: str, value: ArrayLike, most: int = MAX_INDEX) -> IndexArray:
     """A basis index or an array of them."""
     allowed = f"an integer from 0 to {most}, or an array of them"
@@ -104,6 +106,23 @@ def indices(name: str, value: ArrayLike, most: int = MAX_INDEX) -> IndexArray:
     if array.size and (np.ma.is_masked(array) or int(array.min()) < 0 or int(array.max()) > most):
         raise ValueError(complaint(name, value, allowed))
     return np.asarray(array, np.int64)
+
+
+@np.errstate(all="ignore")
+def values_of(function: Callable, name: str, x: np.ndarray) -> ComplexArray:
+    """A user's function at each x, even if it takes only scalars. It is NaN where it overflows."""
+
+    def one(point: complex) -> Any:
+        with suppress(OverflowError, ZeroDivisionError):
+            return function(point)
+        return np.nan
+
+    with suppress(Exception):  # a real fault comes up again below
+        # One point goes twice: math.exp would take a lone one for a scalar, and warn.
+        return complex_array(name, function(np.append(x, x[0])), "biufc").reshape(x.size + 1)[:-1]
+    values = complex_array(name, [one(point) for point in x.tolist()], "biufc")
+    require(values.size == x.size, name, values, "one number for each point")
+    return values.ravel()
 
 
 def few_enough(names: str, entries: int, advice: str = "ask for fewer at a time") -> None:

@@ -1,4 +1,4 @@
-"""The one loop over an array of energies, and the blocks in which such loops go."""
+"""The one loop over an array of energies, and the blocks in which all long loops go."""
 
 import math
 from collections.abc import Callable
@@ -7,39 +7,32 @@ import numpy as np
 
 from .arguments import ComplexArray
 
-BLOCK_ENERGIES = 2**16  # enough to hide Python's overhead, and few enough to take little memory
-BLOCK_ENTRIES = 2**22  # 64 MB of results at a time, whatever the size of each
+MEMORY = 2**21  # numbers in a working array: 32 MB, and larger ones are no faster
+CACHE = 2**15  # and those that stay in the processor's cache, for a loop that goes over them often
+WORK = 32  # numbers that are held for each energy, however small its result
 
 
-def blocks(count: int, at_a_time: int) -> list[slice]:
-    """Slices that cut `count` things into blocks, of one thing at least."""
-    step = max(1, at_a_time)
+def blocks(count: int, entries: int, cached: bool = False) -> list[slice]:
+    """Slices that cut `count` things, of so many `entries` each, into blocks that fit."""
+    step = max(1, (CACHE if cached else MEMORY) // max(1, entries))
     return [slice(start, start + step) for start in range(0, count, step)]
 
 
-def over_energies(
-    compute: Callable[[ComplexArray], ComplexArray], E: ComplexArray, shape: tuple[int, ...]
-) -> ComplexArray:
+def upper_half(E: ComplexArray) -> ComplexArray:
+    """E or its conjugate, whichever has Im E >= +0."""
+    return np.where(np.signbit(E.imag), E.conj(), E)
+
+
+@np.errstate(all="ignore")
+def over_energies(compute: Callable, E: ComplexArray, shape: tuple[int, ...]) -> ComplexArray:
     """Apply `compute` to blocks of finite energies with Im E >= 0; G(E*) = G(E)* gives the rest."""
-
-    def block_at(energies: ComplexArray) -> ComplexArray:
-        finite = np.isfinite(energies)
-        upper = energies[finite]
-        upper.imag = abs(upper.imag)
-        if upper.size and finite.all():
-            out = compute(upper)
-        else:
-            out = np.full(energies.shape + shape, np.nan, complex)
-            if upper.size:
-                out[finite] = compute(upper)
-        return np.conjugate(out, out=out, where=(energies.imag < 0).reshape(-1, *[1] * len(shape)))
-
-    flat = E.ravel()
-    parts = blocks(len(flat), min(BLOCK_ENERGIES, BLOCK_ENTRIES // math.prod(shape)))
-    with np.errstate(all="ignore"):
-        if len(parts) <= 1:  # one large matrix is then never held twice
-            return np.ascontiguousarray(block_at(flat), complex).reshape(E.shape + shape)
-        result = np.empty(flat.shape + shape, complex)
+    flat, parts = E.ravel(), blocks(E.size, max(WORK, math.prod(shape)))
+    if len(parts) == 1 and np.isfinite(flat).all():  # one large matrix is then never held twice
+        result = np.ascontiguousarray(compute(upper_half(flat)), complex)
+    else:
+        result = np.full(flat.shape + shape, np.nan, complex)
         for part in parts:
-            result[part] = block_at(flat[part])
+            if (finite := np.isfinite(flat[part])).any():
+                result[part][finite] = compute(upper_half(flat[part][finite]))
+    np.conjugate(result.T, out=result.T, where=flat.imag < 0)
     return result.reshape(E.shape + shape)

@@ -1,16 +1,12 @@
 """Contour integrals of G, and functions of H by the Dunford-Taylor integral."""
 
-from collections.abc import Callable
-
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..checks import ComplexArray, arguments, require, warn
-from ..checks.precision import UNIT_ROUNDOFF
+from ..checks import ACCURACY, ROUNDING, ComplexArray, arguments, require, warn
 from ..models.model import Model, a_model
 from .ellipse import Ellipse, trace
-from .enclosure import RAY_LENGTH, Function, enclose_spectrum
-from .quadrature import INTEGRAL_TOLERANCE, MANY_PANELS, adapt
+from .enclosure import RAY_LENGTH, enclose_spectrum
+from .quadrature import FEW_PANELS, INTEGRAL_TOLERANCE, Function, adapt
 from .resolvent import Resolvent
 
 ABOVE_A_POLE = np.array([[1e-14], [1e-12]])  # two heights, just clear of the rounding of E
@@ -18,7 +14,6 @@ POLE_GROWTH = 30  # of G between those heights: 100 above a pole, and at most 10
 SMALL_F = 0.05  # a quantile of |f| on the contour: an isolated zero of f does not reach it
 NEARLY_ZERO = 0.1  # of that |f| times ∮ |G| |dE| / 2π, which is at least an enclosed residue
 BEYOND_RAYS = 1e8  # times their length: what settles like 1 / sqrt(E) has there 1e-4 left to go
-ON_THE_CUT = 1e-12  # a relative Im G beyond the accuracy of G is a density of states
 
 
 def contour_integral(
@@ -57,18 +52,18 @@ def contour_integral(
     if (on_pole := nearer > POLE_GROWTH * farther).any():
         warn(f"the contour runs through the pole at E={crossings[on_pole][0]:g}. Move it aside")
         return np.full((size, size), np.nan, complex)
-    rule = adapt(path, lambda E: f(E)[:, None] * G.diagonal(E))
+    rule = adapt(path, lambda E: f(E)[:, None] * G.diagonal(E), FEW_PANELS)
     result = G.weighted_sum(rule.nodes, rule.weights, f(rule.nodes))
     largest = abs(result).max()
     if H.continuum_edge is not None:
         on_cut = crossings >= H.continuum_edge
-    else:
+    else:  # an Im G beyond the accuracy of G is a density of states
         on_axis = G.diagonal(crossings.astype(complex))
-        on_cut = abs(on_axis.imag).max(axis=1) > ON_THE_CUT * abs(on_axis).max(axis=1)
+        on_cut = abs(on_axis.imag).max(axis=1) > ACCURACY * abs(on_axis).max(axis=1)
     with np.errstate(all="ignore"):
         f_size, G_size = abs(f(rule.nodes)), G.largest(rule.nodes)
         # Beside a pole the rounding of E itself counts, and halving a panel does not reveal it.
-        error = rule.error + UNIT_ROUNDOFF * (abs(rule.nodes) * f_size * G_size).max() / np.pi
+        error = rule.error + ROUNDING * (abs(rule.nodes) * f_size * G_size).max() / np.pi
         # An integral may rightly be zero, so its error is also held against the size of G alone.
         floor = NEARLY_ZERO * np.quantile(f_size, SMALL_F) * (abs(rule.weights) @ G_size)
     if on_cut.any():
@@ -118,7 +113,7 @@ def operator_function(H: Model, f: Function, size: int) -> ComplexArray:
             "f(H) is infinite between the dual functions, whose norm diverges for D=2, l=0. "
             "Choose an f that decays at large E"
         )
-    rule = adapt(path, lambda E: (f(E) + arc)[:, None] * G.diagonal(E), MANY_PANELS)
+    rule = adapt(path, lambda E: (f(E) + arc)[:, None] * G.diagonal(E))
     result = G.weighted_sum(rule.nodes, rule.weights, f(rule.nodes) + arc)
     largest = abs(result).max()
     error = rule.error + (abs(arc) * unsettled(G, scale) if arc else 0)
@@ -130,28 +125,15 @@ def operator_function(H: Model, f: Function, size: int) -> ComplexArray:
     return result
 
 
-def on_arrays(f: Function) -> Callable[[ComplexArray], ComplexArray]:
+def on_arrays(f: Function) -> Function:
     """f as a function from arrays to arrays, even if it takes scalars or returns a constant."""
-    allowed = "a function of a complex energy, such as numpy.exp"
-    require(callable(f), "f", f, allowed, TypeError)
-
-    def one(E: complex) -> ArrayLike:
-        try:
-            return f(E)  # type: ignore[arg-type]
-        except (OverflowError, ZeroDivisionError):
-            return np.nan
-        except TypeError as error:
-            raise TypeError(f"{arguments.complaint('f', f, allowed)}: {error}") from error
 
     def many(E: ComplexArray) -> ComplexArray:
-        with np.errstate(all="ignore"):
-            try:
-                values = f(E.copy())
-            except (TypeError, ValueError):
-                values = [one(energy) for energy in E.tolist()]
-        values = arguments.complex_array("f(E)", values)
-        require(values.shape in ((), E.shape), "f(E)", values, "one number for each energy")
-        return np.broadcast_to(values, E.shape)
+        try:
+            return arguments.values_of(f, "f(E)", E)
+        except TypeError as error:
+            allowed = "a function of a complex energy, such as numpy.exp"
+            raise TypeError(f"{arguments.complaint('f', f, allowed)}: {error}") from error
 
     return many
 

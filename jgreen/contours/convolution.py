@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..checks import ComplexArray, RealArray, arguments, warn
+from ..checks import ArrayLike, ComplexArray, RealArray, arguments, blocks, warn
 from ..models.model import Model, a_model
 from ..models.spectrum import Spectrum
-from .quadrature import INTEGRAL_TOLERANCE, MANY_PANELS, Piece, adapt, ray
-from .resolvent import Resolvent, in_memory
+from .quadrature import INTEGRAL_TOLERANCE, Piece, adapt, ray
+from .resolvent import Resolvent
 
 MAX_FACTOR_SIZE = 100  # the result is then 1.6 GB
 FAR = 1e17  # in units of the largest energy in the problem: what lies beyond is rounding
@@ -141,7 +140,7 @@ def along(contour: Contour, G1: Resolvent, G2: Resolvent, z: complex, out: Compl
 
     def add_products(first: ComplexArray | RealArray, second: ComplexArray | RealArray) -> None:
         first, second = first[:, rows, columns].T, second[:, rows, columns]
-        for block in in_memory(len(rows), len(rows)):
+        for block in blocks(len(rows), len(rows)):
             packed[block] += first[block] @ second
 
     def partial_traces(w: ComplexArray) -> ComplexArray:
@@ -151,8 +150,8 @@ def along(contour: Contour, G1: Resolvent, G2: Resolvent, z: complex, out: Compl
 
     error = 0.0
     if contour.path:
-        w, weights, _, error = adapt(contour.path, partial_traces, MANY_PANELS)
-        for block in in_memory(len(w), size**2):
+        w, weights, _, error = adapt(contour.path, partial_traces)
+        for block in blocks(len(w), size**2):
             first = G1.matrices(z - w[block]) * weights[block, None, None]
             add_products(first, G2.matrices(w[block]))
         if not z.imag:

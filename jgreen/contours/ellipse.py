@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import ComplexArray, RealArray, arguments, require
+from ..checks import ComplexArray, RealArray, arguments
 from .quadrature import Piece
 
-MAX_POINTS = 10**7  # 160 MB, and far more than a figure can show
 ARC_PANELS = 8  # on each arc at first: 200 nodes in all, so that few features slip between them
 
 
@@ -26,17 +25,15 @@ class Ellipse:
     height: float | None = None
 
     def __post_init__(self) -> None:
-        center = arguments.complex_array("center", self.center)
-        require(not center.ndim and np.isfinite(center), "center", self.center, "one finite number")
-        height = self.radius if self.height is None else self.height
-        object.__setattr__(self, "center", complex(center))
-        object.__setattr__(self, "radius", arguments.real("radius", self.radius, True))
-        object.__setattr__(self, "height", arguments.real("height", height, True))
+        center = arguments.number("center", self.center)
+        radius = arguments.real("radius", self.radius, True)
+        height = radius if self.height is None else arguments.real("height", self.height, True)
+        vars(self).update(center=center, radius=radius, height=height)
 
     def points(self, count: int = 201) -> ComplexArray:
         """`count` points to draw it by, at most 10⁷. The last is the first again."""
-        t = np.linspace(0, 2 * np.pi, arguments.integer("count", count, 2, MAX_POINTS))
-        return self.center + self.radius * np.cos(t) + 1j * (self.height or self.radius) * np.sin(t)
+        count = arguments.integer("count", count, 2, arguments.MAX_COUNT)
+        return trace(self)[0][0].curve(np.linspace(0, 2 * np.pi, count))[0]
 
 
 def trace(ellipse: Ellipse) -> tuple[list[Piece], RealArray]:

@@ -1,16 +1,10 @@
 """A contour round the whole spectrum that suits a function f."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
-from ..checks import ComplexArray
 from ..models.spectrum import Spectrum
 from .ellipse import Ellipse, trace
-from .quadrature import Piece, adapt, ray
-
-Function = Callable[[ComplexArray], Any]
+from .quadrature import Function, Piece, adapt, ray
 
 ANGLES = np.pi / np.array([2, 4, 16, 64, 256, 2048])  # of a ray to the axis; wide ones are cheap
 MARGINS = 8.0 ** -np.arange(14) / 4  # from the spectrum, in units of its reach: down to rounding

@@ -1,12 +1,14 @@
 """Adaptive Gauss-Legendre quadrature along a path in the complex plane."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import ComplexArray, RealArray, blocks
+from ..checks import ComplexArray, RealArray
+
+Function = Callable[[ComplexArray], Any]
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(12)  # to rounding, a width away from a pole
 AIM = 3e-14  # for each panel's error, relative to the integral of the modulus: just above G's own
@@ -45,11 +47,8 @@ def ray(start: complex, direction: complex, near: float, length: float, sign: in
     return Piece(curve, np.linspace(0, end, 2 + int(end / RAY_PANEL)))
 
 
-def adapt(
-    path: Sequence[Piece],
-    integrand: Callable[[ComplexArray], ComplexArray],
-    budget: int = FEW_PANELS,
-) -> Rule:
+@np.errstate(all="ignore")
+def adapt(path: list[Piece], integrand: Function, budget: int = MANY_PANELS) -> Rule:
     """Halve each panel until its halves agree with it, or more than `budget` panels still do not.
 
     `integrand` maps a flat array of energies to one row of numbers for each.
@@ -57,7 +56,7 @@ def adapt(
 
     def gauss(panels: RealArray) -> tuple[Any, ...]:
         if len(panels) > PANELS_AT_A_TIME:
-            parts = [gauss(panels[part]) for part in blocks(len(panels), PANELS_AT_A_TIME)]
+            parts = map(gauss, np.array_split(panels, 2))
             return tuple(map(np.concatenate, zip(*parts, strict=True)))
         piece, middle, half = panels.T
         t = middle[:, None] + half[:, None] * NODES
@@ -71,23 +70,22 @@ def adapt(
     spans = [(i, *span) for i, piece in enumerate(path) for span in pairwise(piece.edges)]
     panels = np.array([(i, (low + high) / 2, (high - low) / 2) for i, low, high in spans])
     kept, error, kept_modulus = [], 0.0, 0.0
-    with np.errstate(all="ignore"):
-        whole = gauss(panels)[2]
-        for halvings in range(MAX_HALVINGS + 1):
-            panels = np.repeat(panels, 2, axis=0) * [1, 1, 0.5]
-            panels[:, 1] += panels[:, 2] * np.resize([-1, 1], len(panels))
-            E, weights, sums, modulus = gauss(panels)
-            change = abs(sums[::2] + sums[1::2] - whole).max(axis=1)
-            again = change > AIM * (kept_modulus + modulus.sum())
-            if halvings == MAX_HALVINGS or again.sum() > budget:
-                again[:] = False
-            error += change[~again].sum()
-            again = np.repeat(again, 2)
-            kept.append((E[~again].ravel(), weights[~again].ravel(), sums[~again].sum(0)[None]))
-            kept_modulus += modulus[~again].sum()
-            panels, whole = panels[again], sums[again]
-            if not again.any():
-                break
-        nodes, weights, sums = map(np.concatenate, zip(*kept, strict=True))
-        error += SUM_ROUNDING * kept_modulus
-        return Rule(nodes, weights, sums.sum(axis=0), error if np.isfinite(error) else np.inf)
+    whole = gauss(panels)[2]
+    for halvings in range(MAX_HALVINGS + 1):
+        panels = np.repeat(panels, 2, axis=0) * [1, 1, 0.5]
+        panels[:, 1] += panels[:, 2] * np.resize([-1, 1], len(panels))
+        E, weights, sums, modulus = gauss(panels)
+        change = abs(sums[::2] + sums[1::2] - whole).max(axis=1)
+        again = change > AIM * (kept_modulus + modulus.sum())
+        if halvings == MAX_HALVINGS or again.sum() > budget:
+            again[:] = False
+        error += change[~again].sum()
+        again = np.repeat(again, 2)
+        kept.append((E[~again].ravel(), weights[~again].ravel(), sums[~again].sum(0)[None]))
+        kept_modulus += modulus[~again].sum()
+        panels, whole = panels[again], sums[again]
+        if not again.any():
+            break
+    nodes, weights, sums = map(np.concatenate, zip(*kept, strict=True))
+    error += SUM_ROUNDING * kept_modulus
+    return Rule(nodes, weights, sums.sum(axis=0), error if np.isfinite(error) else np.inf)

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from ..checks import ComplexArray, RealArray, blocks, over_energies
+from ..checks import ComplexArray, RealArray, blocks, energies, over_energies, upper_half
 from ..methods.method_b import diagonal_and_ratios, fill
 from ..models.model import Model
-
-WORKING_ENTRIES = 2**21  # 32 MB in an array: larger ones are no faster
 
 
 class Resolvent:
@@ -22,19 +20,18 @@ class Resolvent:
 
     def matrices(self, E: ComplexArray) -> ComplexArray:
         """G, shaped (energies, size, size)."""
-        with np.errstate(all="ignore"):
-            return fill(*self._diagonal_and_ratios(E).transpose(1, 2, 0))
+        return fill(*self._diagonal_and_ratios(E).transpose(1, 2, 0))
 
     def largest(self, E: ComplexArray) -> RealArray:
         """The largest |G[n,n]| at each energy."""
-        parts = [abs(self.diagonal(E[part])).max(axis=1) for part in in_memory(len(E), self.size)]
+        parts = [abs(self.diagonal(E[part])).max(axis=1) for part in blocks(len(E), self.size)]
         return np.concatenate([[], *parts])
 
     @np.errstate(all="ignore")
     def weighted_sum(self, E: ComplexArray, weights: ComplexArray, f: ComplexArray) -> ComplexArray:
         """The sum of weights * f * G(E), a row at a time: G[n+1,i] = G[n,i] * ratio[n]."""
         total = np.zeros((self.size, self.size), complex)
-        for block in in_memory(len(E), self.size):
+        for block in blocks(len(E), self.size):
             row, ratio = self._diagonal_and_ratios(E[block]).transpose(1, 2, 0).copy()
             for n in range(self.size):
                 total[n, : n + 1] += row[: n + 1] @ (weights[block] * f[block])
@@ -43,9 +40,9 @@ class Resolvent:
         return total
 
     def _diagonal_and_ratios(self, E: ComplexArray) -> ComplexArray:
-        if len(self.known) * self.size > WORKING_ENTRIES:
+        if len(self.known) * self.size > energies.MEMORY:
             self.known.clear()
-        upper = (E.real + 1j * abs(E.imag)).tolist()
+        upper = upper_half(E).tolist()
         new = list(dict.fromkeys(energy for energy in upper if energy not in self.known))
         found = over_energies(self._compute, np.array(new, complex), (2, self.size))
         self.known.update(zip(new, found, strict=True))
@@ -54,8 +51,3 @@ class Resolvent:
 
     def _compute(self, E: ComplexArray) -> ComplexArray:
         return np.transpose(diagonal_and_ratios(self.H, E, self.size, "physical"), (2, 0, 1))
-
-
-def in_memory(count: int, entries: int) -> list[slice]:
-    """Blocks of `count` things, of so many entries each, that take little memory."""
-    return blocks(count, WORKING_ENTRIES // entries)

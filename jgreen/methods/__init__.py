@@ -3,5 +3,3 @@
 from .green import green
 from .method_b import inverse_green, tail_ratio
 from .rozsa import rozsa_factors
-
-__all__ = ["green", "inverse_green", "rozsa_factors", "tail_ratio"]

@@ -7,9 +7,8 @@ from numbers import Number
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..checks import ComplexArray, arguments, require, warn
+from ..checks import ACCURACY, HALF_DIGITS, ArrayLike, ComplexArray, arguments, require, warn
 from ..models.model import Model, a_model
 from ..models.radial import RadialModel
 from ..tails.false_convergence import end_of_plateau, rounding_error
@@ -18,11 +17,8 @@ from .bauer_muir import MAX_TRANSFORMS, Source, in_batches
 Terms = Callable[[int], Any]
 NUMBERS = float, complex, np.ndarray, Number  # the last is the slowest to test for
 
-MAX_TERMS = 10**7  # some ten seconds, and 160 MB of approximants
 FIRST_TERMS = 4  # `evaluate` starts no deeper, since a list of terms may be short
-HARMLESS_ROUNDING = 1e-12  # `evaluate` keeps quiet below it: its bound is some ten times too high
 ROUNDING_SHARE = 0.01  # of the last change: less cannot be what kept a fraction from converging
-TRANSFORM_ROUNDING = 1e-8  # a transformed fraction warns where method A does, at half the digits
 
 
 def as_terms(name: str, value: Terms | ArrayLike) -> Terms:
@@ -100,7 +96,7 @@ class ContinuedFraction:
         References: Kónya et al. (1997), Eq. 4.6.
         """
         tolerance, tail = arguments.real("tolerance", tolerance, positive=True), as_terms("w", w)
-        depths = [arguments.integer("max_terms", max_terms, 2, MAX_TERMS)]
+        depths = [arguments.integer("max_terms", max_terms, 2, arguments.MAX_COUNT)]
         while depths[-1] > FIRST_TERMS or len(depths) < 2:
             depths.append(depths[-1] // 2)
         terms = self._source()
@@ -117,7 +113,7 @@ class ContinuedFraction:
         error = rounding_error(terms.original(range(n, 0, -1)), tail(n))
         if terms.tails:
             error = error + abs(self._backward(terms.rounded_otherwise(), n, tail) - value)
-        harmful = error > max(tolerance, HARMLESS_ROUNDING) * abs(value)
+        harmful = error > max(tolerance, ACCURACY) * abs(value)
         if np.any(harmful & (converged | (error > ROUNDING_SHARE * change))):
             warn(
                 "rounding has taken digits of this fraction, perhaps all: its terms cancel. Use "
@@ -163,13 +159,13 @@ class ContinuedFraction:
     @np.errstate(all="ignore")
     def _watched(self, run: Callable[..., Any], n: int, w: Terms | ArrayLike) -> ComplexArray:
         """Approximants, with a warning if they depend on how their transforms were rounded."""
-        n, tail = arguments.integer("n", n, 0, MAX_TERMS), as_terms("w", w)
+        n, tail = arguments.integer("n", n, 0, arguments.MAX_COUNT), as_terms("w", w)
         terms = self._source()
         values = run(terms, n, tail)
         if terms.tails:
             again = run(terms.rounded_otherwise(), n, tail)
             error = np.nan_to_num(abs(again / values - 1), posinf=0).max(initial=0)
-            if error > TRANSFORM_ROUNDING:
+            if error > HALF_DIGITS:
                 warn(
                     "the Bauer-Muir transforms have magnified rounding to a relative error of "
                     f"about {error:.0e}. Use fewer transforms"
@@ -245,7 +241,7 @@ def pincherle_fraction(H: Model, E: ArrayLike, n: int = 0) -> ContinuedFraction:
     -5.4492231479
     """
     E = arguments.complex_array("E", E).copy()
-    n = arguments.integer("n", n, 0, arguments.MAX_INDEX - MAX_TERMS)
+    n = arguments.integer("n", n, 0, arguments.MAX_INDEX - arguments.MAX_COUNT)
     require(a_model("H", H).dimension is None, "H", H, "an infinite model")
 
     def batch(indices: range) -> tuple[ComplexArray, ComplexArray]:

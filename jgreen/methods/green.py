@@ -1,8 +1,6 @@
 """The Green's matrix G = (E - H)⁻¹ of any model."""
 
-from numpy.typing import ArrayLike
-
-from ..checks import ComplexArray, arguments, over_energies, require
+from ..checks import ArrayLike, ComplexArray, arguments, over_energies, require
 from ..models.model import Model, checked
 from .method_a import method_a
 from .method_b import method_b

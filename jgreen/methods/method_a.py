@@ -11,12 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import ComplexArray, warn
-from ..checks.precision import DOUBLE_DIGITS, mp, precision
+from ..checks import HALF_DIGITS, ComplexArray, mp, precision, warn
 from ..models.model import Model
 from .method_b import method_b
 
-HALF_THE_DIGITS = 1e-8  # the relative error from which the method counts as having failed
 NODE = 1e-14  # of the largest element: what rounding does to one that is zero, or nearly so
 
 
@@ -52,7 +50,7 @@ def forward_recurrence(
 ) -> ComplexArray:
     """The Green's matrices at flat, regular energies with Im E >= 0, in doubles or `digits`."""
     number = complex if digits is None else object
-    with precision(digits or DOUBLE_DIGITS):
+    with precision(digits):
         starts = [starting_values(H, mp.mpc(energy), size, sheet) for energy in E]
         g00, diagonal, off = (np.array(part, number).T for part in zip(*starts, strict=True))
         off[off == 0] = np.nan  # the recurrence cannot cross a broken link
@@ -76,7 +74,7 @@ def report_lost_digits(unstable: ComplexArray, stable: ComplexArray) -> None:
     wrong = np.zeros(size, bool)
     for i in range(size):  # a row at a time, to spare memory
         error = abs(unstable[:, i, i:] - stable[:, i, i:])
-        wrong[i:] |= ~(error <= HALF_THE_DIGITS * abs(stable[:, i, i:]) + floor).all(axis=0)
+        wrong[i:] |= ~(error <= HALF_DIGITS * abs(stable[:, i, i:]) + floor).all(axis=0)
     if wrong.any():
         warn(
             f"method A has lost its digits: fewer than 8 are right from column {wrong.argmax()} "

@@ -10,11 +10,10 @@ sign, and Eq. 5.9 for the fraction, which starts at i = N + 1.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..checks import ComplexArray, arguments, over_energies, warn
+from ..checks import ArrayLike, ComplexArray, arguments, over_energies, warn
 from ..models.model import Model, checked
-from ..tails.general import tiny_pivot
+from ..tails import tiny_pivot
 
 ON_A_POLE = 1e20  # a pivot within this factor of `tiny_pivot` is made of nothing else
 INFINITE_RATIO = 1e80  # and a ratio above this has been divided by such a pivot

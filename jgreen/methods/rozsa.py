@@ -1,10 +1,8 @@
 """The Rózsa structure of a Green's matrix: G[i,j] = p[i] q[j] for i <= j."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..checks import ComplexArray, over_energies, warn
-from ..checks.precision import UNDERFLOW
+from ..checks import UNDERFLOW, ArrayLike, ComplexArray, over_energies, warn
 from ..models.model import Model, checked
 from .method_b import diagonal_and_ratios
 

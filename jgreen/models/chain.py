@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence, Sized
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..checks import ComplexArray, IndexArray, RealArray, arguments, require
-from ..tails.estimated import estimated_tail
-from .model import MAX_DIMENSION, Model
+from ..checks import ArrayLike, ComplexArray, IndexArray, RealArray, arguments, require
+from ..tails import estimated_tail
+from .model import Model
 from .reading import read
 
 Band = Callable[[IndexArray], ArrayLike] | Sequence[float] | RealArray
@@ -57,23 +56,22 @@ class Chain(Model):
     off_diagonal: Band
 
     def __post_init__(self) -> None:
-        if callable(self.diagonal) != callable(self.off_diagonal):
-            allowed = "a function if diagonal is one, and a sequence if diagonal is one"
-            raise TypeError(arguments.complaint("off_diagonal", self.off_diagonal, allowed))
-        for name in ("diagonal", "off_diagonal"):
-            band = getattr(self, name)
+        alike = callable(self.diagonal) == callable(self.off_diagonal)
+        allowed = "a function if diagonal is one, and a sequence if diagonal is one"
+        require(alike, "off_diagonal", self.off_diagonal, allowed, TypeError)
+        for name, band in ("diagonal", self.diagonal), ("off_diagonal", self.off_diagonal):
             if callable(band):
                 arguments.real_array(f"{name}(n)", self._band(name, np.arange(TRIAL_ROWS)))
                 continue
             if np.iterable(band) and isinstance(band, Sized):
-                arguments.integer(f"len({name})", len(band), 0, MAX_DIMENSION)
+                arguments.integer(f"len({name})", len(band), 0, arguments.MAX_COUNT)
             values = arguments.real_array(name, band)
             allowed = "a function of an index array, or a flat sequence of numbers"
             require(values.ndim == 1 and (values.size or name != "diagonal"), name, band, allowed)
-            if name == "off_diagonal":
-                allowed = f"shorter by one than diagonal, whose length is {self.dimension}"
-                require(len(values) + 1 == self.dimension, name, band, allowed)
-            object.__setattr__(self, name, tuple(values.tolist()))
+            vars(self)[name] = tuple(values.tolist())
+        if self.dimension:
+            allowed = f"shorter by one than diagonal, whose length is {self.dimension}"
+            require(len(values) + 1 == self.dimension, name, band, allowed)
 
     @property
     def dimension(self) -> int | None:

@@ -1,24 +1,19 @@
 """The radial Coulomb problem in D dimensions, in the Coulomb-Sturmian basis."""
 
-import math
-import numbers
 from dataclasses import dataclass
 from functools import cache
+from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ..checks import arguments
-from ..checks.arguments import ComplexArray, IndexArray, RealArray
-from ..checks.precision import DOUBLE_DIGITS, mp, precision
-from ..tails import hypergeometric
-from ..tails.levels import quick_ratio
-from ..tails.recurrence import Recurrence, real_type
+from ..checks import ArrayLike, ComplexArray, IndexArray, RealArray, arguments, mp, precision
+from ..tails import Recurrence, hypergeometric, real_type
 from .laguerre import MAX_DEGREE, laguerre_function
 from .solvable import MAX_L, SolvableModel
 
 AT_THRESHOLD = 1e-36  # in units of u b²: k/b is then below the rounding of a double
+UNDER_BARRIER = 1e-3  # Im c is so small a share of c there that rounding takes its last 3 digits
 
 
 @dataclass(frozen=True)
@@ -62,18 +57,15 @@ class Coulomb(SolvableModel):
 
     has_second_sheet = True
     continuum_edge = 0.0
-    scale_name = "b"
+    scale_name, power = "b", 1
 
     def __post_init__(self) -> None:
-        for name in ("b", "mass", "hbar"):
-            object.__setattr__(self, name, arguments.scale(name, getattr(self, name)))
-        object.__setattr__(self, "Z", arguments.real("Z", self.Z))
-        object.__setattr__(self, "D", arguments.integer("D", self.D, 1, MAX_L))
+        checked = {name: arguments.scale(name, vars(self)[name]) for name in ("b", "mass", "hbar")}
+        Z, D = arguments.real("Z", self.Z), arguments.integer("D", self.D, 1, MAX_L)
         l = arguments.real("l", self.l)
-        object.__setattr__(self, "l", int(l) if isinstance(self.l, numbers.Integral) else l)
-        if not (self.lam >= 0.5 and l <= MAX_L):
-            allowed = f"from {1 - self.D / 2:g} to {MAX_L}, since for D={self.D} a smaller one has "
-            raise ValueError(arguments.complaint("l", self.l, allowed + "no Sturmian basis"))
+        vars(self).update(checked, Z=Z, D=D, l=int(l) if isinstance(self.l, Integral) else l)
+        allowed = f"from {1 - self.D / 2:g} to {MAX_L}, for a Sturmian basis with D={self.D}"
+        arguments.require(self.lam >= 0.5 and l <= MAX_L, "l", self.l, allowed)
         arguments.scale("hbar²/2mass", self.u)
         arguments.scale("hbar²b²/2mass", self.energy_unit)
         arguments.scale("|Z|", max(abs(self.Z), 1))
@@ -113,13 +105,15 @@ class Coulomb(SolvableModel):
         t = 2 * self.b * arguments.real_array("r", r, 0)
         return 2 * self.b * laguerre_function(n, 2 * self.lam - 1, self.lam - 1, t)
 
-    def levels(self, count: int) -> RealArray:
-        """The lowest `count` energies -Z² / (4 u (n + lam)²). There are none unless Z > 0.
+    def level(self, n: Any) -> Any:
+        """-Z² / (4 u (n + lam)²), the energy of the state with n nodes. There is none unless Z > 0.
 
         References: Kónya et al. (1997), Eq. 3.2.
         """
-        n = self._level_indices(count)
-        return self._level(n if self.Z > 0 else n[:0])
+        return -(self.Z**2) / (4 * self.u * (n + self.lam) ** 2)
+
+    def level_index(self, E: Any) -> Any:
+        return self.Z / np.sqrt(4 * self.u * abs(E)) - self.lam
 
     def wave_function(self, n: int, r: ArrayLike) -> RealArray:
         """The bound state with n nodes, normalised so that its square integrates to 1 over r.
@@ -174,11 +168,11 @@ class Coulomb(SolvableModel):
         self._require_own_bands()
         arguments.few_enough("r and r_prime", np.broadcast(r, r_prime).size)
         inner, outer = np.minimum(r, r_prime), np.maximum(r, r_prime)
-        if not np.isfinite(energy) or self._on_level(energy, sheet)[0] or self._diverges(energy):
+        if not np.isfinite(energy) or self._on_pole(energy, sheet):
             return np.full(inner.shape, np.nan, complex)[()]
         # Threshold is reached as a limit, and a large gamma takes digits of its own.
         k = complex(self.wave_number(energy or AT_THRESHOLD * self.energy_unit, sheet))
-        with precision(DOUBLE_DIGITS + int(np.log10(1 + abs(self.Z / (self.u * k))))):
+        with precision(None, int(np.log10(1 + abs(self.Z / (self.u * k))))):
             ik, lam = mp.mpc(1j * k), mp.mpf(self.lam)
             i_gamma = self.Z / (2 * self.u * ik)
             factor = mp.gamma(lam + i_gamma) / (2 * self.u * ik * mp.gamma(2 * lam))
@@ -196,63 +190,35 @@ class Coulomb(SolvableModel):
         return self.lam == 0.5
 
     @property
+    def length(self) -> float:
+        return 1 / (2 * self.b)
+
+    @property
     def energy_unit(self) -> float:
         return self.u * self.b**2
 
     def own_potential(self, r: Any) -> Any:
         return -self.Z / r
 
-    def radius(self, t: Any) -> Any:
-        return t / (2 * self.b)
+    @np.errstate(all="ignore")
+    def corner_on_cut(self, E: ComplexArray, size: int) -> ComplexArray:
+        """Under a barrier Im c is far below the rounding of c, but Im G[0,0] has a closed form.
 
-    def turning_point(self, size: int) -> float:
-        return 4 * size + 4 * (self.l + self.D / 2)
-
-    def resolution(self, size: int, r: Any) -> Any:
-        return self.b * (self.turning_point(size) / (2 * r) - self.b)
-
-    def levels_below(self, E: float) -> int:
-        return max(0, math.ceil(self.Z / math.sqrt(-4 * self.u * E) - self.lam))
-
-    def quick_ratio(self, E: RealArray, n: int) -> RealArray:
-        if self.Z == 0 and not E.any():
-            return np.full(E.shape, -math.sqrt((n + 1) / (n + 2 * self.lam)))
-        return quick_ratio(self._recurrence(E + 0j), n)
-
-    def corner_on_cut(self, E: RealArray, size: int) -> tuple[ComplexArray, ComplexArray]:
-        """The term c that G⁻¹ adds to the corner of J at E + i0, and the corner of G itself.
-
-        Under a barrier Im c is far below the rounding of c. It is taken from the closed form of
-        Im G[0,0] = -Im c |G[0,size-1]|², which keeps its digits and its positive sign.
+        They are related by Im G[0,0] = -Im c |G[0,size-1]|².
         """
-        with np.errstate(all="ignore"):
-            diagonal, ratio = self.own_method_b(E.astype(complex), size, "physical")
+        c = super().corner_on_cut(E, size)
+        if (faint := c.imag < UNDER_BARRIER * abs(c)).any():
+            diagonal, ratio = self.own_method_b(E[faint], size, "physical")
             log_g = np.log(abs(diagonal[0])) + np.log(abs(ratio[:-1])).sum(axis=0)
-            imag = np.exp(hypergeometric.log_jump(self._recurrence, E) - 2 * log_g)
-        return (self.jacobi_bands(E, size - 1)[1] * ratio[-1]).real + 1j * imag, diagonal[-1]
+            c.imag[faint] = np.exp(hypergeometric.log_jump(self._recurrence(E[faint])) - 2 * log_g)
+        return c
 
-    def _level(self, n: Any) -> Any:
-        return -(self.Z**2) / (4 * self.u * (n + self.lam) ** 2)
-
-    def _on_level(self, E: ComplexArray, sheet: str) -> tuple[Any, Any]:
-        """Whether E is exactly a pole, and its index. Repulsion has them on the second sheet."""
-        Z = self.Z if sheet == "physical" else -self.Z
-        with np.errstate(all="ignore"):
-            n = np.rint(Z / np.sqrt(-4 * self.u * E.real) - self.lam)
-            return (Z > 0) & (E.real < 0) & (n >= 0) & (self._level(n) == E), n
-
-    def _diverges(self, E: ComplexArray) -> Any:
-        """A free particle in two dimensions has a logarithm at threshold."""
-        return (E == 0) & (self.Z == 0 and self.lam == 0.5)
-
-    def _singular(self, E: ComplexArray, size: int, sheet: str) -> NDArray[np.bool_]:
-        on_level, n = self._on_level(E, sheet)
-        diagonal = -self.u * self.b**2 == E
-        divergent = self._diverges(E)
-        if sheet == "unphysical":
-            return on_level | diagonal | divergent  # x is infinite there: a branch point
-        # Where J is diagonal, a level shows in its own row alone.
-        return on_level & ~(diagonal & (n >= size)) | divergent
+    def _on_pole(self, E: ComplexArray, sheet: str) -> np.ndarray:
+        if sheet == "unphysical":  # k -> -k does to gamma what Z -> -Z does
+            mirrored = Coulomb(-self.Z, self.b, self.l, self.D, self.mass, self.hbar)
+            return mirrored._on_pole(E, "physical")
+        # A free particle in two dimensions has a logarithm at threshold.
+        return super()._on_pole(E, sheet) | (E == 0) & (self.Z == 0 and self.lam == 0.5)
 
     def _recurrence(self, E: Any, sheet: str = "physical") -> Recurrence:
         number, sqrt = real_type(E), mp.sqrt if isinstance(E, mp.mpc) else np.sqrt

@@ -3,11 +3,9 @@
 from collections import defaultdict
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlogy
 
-from ..checks import arguments
-from ..checks.arguments import RealArray
+from ..checks import ArrayLike, RealArray, arguments
 
 MAX_DEGREE = 10**6  # each degree is a step of a Python loop, and these take ten seconds
 RESCALE_ABOVE, RESCALE_EVERY = 1e50, 8  # so many more steps cannot overflow from there

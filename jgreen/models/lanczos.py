@@ -3,19 +3,17 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.linalg import norm
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from tqdm import tqdm
 
-from ..checks import arguments, require, warn
-from ..tails.estimated import continuation
+from ..checks import NOISE, ArrayLike, arguments, require, warn
+from ..tails import continuation
 from .chain import Chain, Continued
 
 MAX_STEPS = 50_000  # ten times what the bands of a lattice need to settle to 1e-4
 ASYMMETRY = 1e-10  # relative: what rounding may do to a Hermitian matrix
-EXHAUSTED = 1e-12  # relative: a hopping this small is rounding
 WEAK_LINK = 1e-6  # relative: what lies behind such a hopping changes G by 1e-12
 LITTLE_LOST = 0.7  # about 1/√2: a vector that keeps this much of its norm is left orthogonal
 QUIET_SECONDS = 3  # a shorter wait needs no progress bar
@@ -92,7 +90,7 @@ def lanczos(
 
 
 def recursion(
-    A: LinearOperator, vector: NDArray[Any], steps: int, reorthogonalize: bool, progress: bool
+    A: LinearOperator, vector: np.ndarray, steps: int, reorthogonalize: bool, progress: bool
 ) -> tuple[list[float], list[float]]:
     """The bands a and b. The last b is zero if the space is exhausted."""
     signs = np.random.default_rng(0).choice([-1.0, 1.0], len(vector))
@@ -116,8 +114,8 @@ def recursion(
                 project_out(rest, kept[: n + 1])
             b.append(float(norm(rest)))
             # Rounding is set by the entries of A that this vector touches, which signs reveal.
-            small = b[-1] <= EXHAUSTED * max(reached, typical)
-            noise = small and b[-1] <= EXHAUSTED * max(reached, norm(product(A, signs * vector)))
+            small = b[-1] <= NOISE * max(reached, typical)
+            noise = small and b[-1] <= NOISE * max(reached, norm(product(A, signs * vector)))
             if noise or (reorthogonalize and n + 1 == len(vector)):
                 b[-1] = 0.0
                 break
@@ -125,7 +123,7 @@ def recursion(
     return a, b
 
 
-def project_out(vector: NDArray[Any], basis: NDArray[Any]) -> None:
+def project_out(vector: np.ndarray, basis: np.ndarray) -> None:
     """Make `vector` orthogonal to the rows of `basis`, in place. Twice is always enough."""
     for _ in range(2):
         before = norm(vector)
@@ -134,7 +132,7 @@ def project_out(vector: NDArray[Any], basis: NDArray[Any]) -> None:
             break
 
 
-def product(A: LinearOperator, vector: NDArray[Any]) -> NDArray[Any]:
+def product(A: LinearOperator, vector: np.ndarray) -> np.ndarray:
     """A times a vector, which a user's operator is not allowed to spoil."""
     result = np.asarray(A.matvec(vector.copy()))
     require(np.isfinite(result).all(), "A", A, "finite, but a product with it is not")
@@ -174,10 +172,9 @@ def hermitian_operator(A: Any) -> LinearOperator:
     return aslinearoperator(A)
 
 
-def unit_vector(start: ArrayLike, length: int) -> NDArray[Any]:
+def unit_vector(start: ArrayLike, length: int) -> np.ndarray:
     """A copy of `start` with norm 1, real if it can be."""
-    vector = arguments.as_array("start", start, "a flat array of numbers")
-    vector = arguments.complex_array("start", 1.0 * vector if vector.dtype == bool else start)
+    vector: np.ndarray = arguments.complex_array("start", start, "biufc")
     require(vector.shape == (length,), "start.shape", vector.shape, f"({length},), to fit A")
     require(np.isfinite(vector).all() and vector.any(), "start", start, "finite and not zero")
     vector = vector if vector.imag.any() else vector.real

@@ -5,16 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dpttrf
 
-from ..checks import ComplexArray, IndexArray, RealArray, arguments, require
-from ..tails.bands import Bands, distinct, tridiagonal
-from ..tails.general import HORIZON, finite_tail, infinite_tail
+from ..checks import ArrayLike, ComplexArray, IndexArray, RealArray, arguments, require
+from ..tails import HORIZON, Bands, distinct, tail_of_bands, tridiagonal
 from .reading import read
 from .spectrum import Spectrum, spectrum_of
 
-MAX_DIMENSION = 10**7  # rows of a finite model: half a minute for each call
 TO_HORIZON = np.broadcast_to(np.arange(HORIZON), HORIZON)  # read-only, and made just once
 FEWEST_ROWS = 32  # of an infinite model: room to compare two depths
 LARGEST_ENTRY = 1e300  # leaves room to add a few of them
@@ -110,7 +107,7 @@ class Model(ABC):
     def all_bands(self) -> Bands:
         """All rows of a finite model; those of an infinite one to the horizon, or to overflow."""
         end = HORIZON if self.dimension is None else self.dimension
-        arguments.integer("dimension", end, 1, MAX_DIMENSION)
+        arguments.integer("dimension", end, 1, arguments.MAX_COUNT)
         bands = self.checked_bands(TO_HORIZON if end == HORIZON else np.arange(end))
         for band in map(distinct, bands):
             if not -LARGEST_ENTRY < band.min() <= band.max() < LARGEST_ENTRY:
@@ -130,8 +127,7 @@ class Model(ABC):
 
     def closing_ratio(self, E: ComplexArray, n: int, sheet: str) -> ComplexArray:
         """G[0,n+1] / G[0,n]."""
-        tail = infinite_tail if self.dimension is None else finite_tail
-        return tail(self.all_bands(), E, n)
+        return tail_of_bands(self.all_bands(), E, n, self.dimension is not None)
 
     def own_method_b(self, E: ComplexArray, size: int, sheet: str) -> ComplexArray | None:
         """G[n,n] and G[0,n+1] / G[0,n], if the model can find them without cancellation."""

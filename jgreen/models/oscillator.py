@@ -1,16 +1,12 @@
 """The radial harmonic oscillator in D dimensions, in the basis of another frequency."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ..checks import arguments
-from ..checks.arguments import ComplexArray, IndexArray, RealArray
-from ..tails.levels import quick_ratio
-from ..tails.recurrence import Recurrence, real_type
+from ..checks import ArrayLike, IndexArray, RealArray, arguments
+from ..tails import Recurrence, real_type
 from .laguerre import MAX_DEGREE, laguerre_function
 from .solvable import MAX_L, SolvableModel
 
@@ -49,7 +45,7 @@ class Oscillator(SolvableModel):
     mass: float = 1
     hbar: float = 1
 
-    scale_name = "basis_omega"
+    scale_name, power = "basis_omega", 2
 
     def __post_init__(self) -> None:
         for name in ("omega", "basis_omega", "mass", "hbar"):
@@ -76,17 +72,19 @@ class Oscillator(SolvableModel):
 
         <r|n> = v^(1/4) sqrt(2 n! / Gamma(n + a)) exp(-t/2) t^(a/2 - 1/4) L_n^(a - 1)(t)
         """
-        v = self.mass * self.basis_omega / self.hbar
-        t = v * arguments.real_array("r", r, 0) ** 2
-        return (4 * v) ** 0.25 * laguerre_function(n, self._a - 1, self._a / 2 - 0.25, t)
+        t = (arguments.real_array("r", r, 0) / self.length) ** 2
+        return (2 / self.length) ** 0.5 * laguerre_function(n, self._a - 1, self._a / 2 - 0.25, t)
 
     def dual_basis(self, n: ArrayLike, r: ArrayLike) -> RealArray:
         """The functions between which G[i,j] is taken: an orthonormal basis is its own dual."""
         return self.basis(n, r)
 
-    def levels(self, count: int) -> RealArray:
-        """The lowest `count` energies ħω (2n + l + D/2)."""
-        return self._level(self._level_indices(count))
+    def level(self, n: Any) -> Any:
+        """ħω (2n + l + D/2), the energy of the state with n nodes."""
+        return self.hbar * self.omega * (2 * n + self._a)
+
+    def level_index(self, E: Any) -> Any:
+        return (E / (self.hbar * self.omega) - self._a) / 2
 
     def wave_function(self, n: int, r: ArrayLike) -> RealArray:
         """The eigenstate with n nodes, normalised so that its square integrates to 1 over r > 0."""
@@ -94,35 +92,15 @@ class Oscillator(SolvableModel):
         return self.with_scale(self.omega).basis(arguments.integer("n", n, 0, MAX_DEGREE), r)
 
     @property
+    def length(self) -> float:
+        return (self.hbar / (self.mass * self.basis_omega)) ** 0.5
+
+    @property
     def energy_unit(self) -> float:
         return self.hbar * self.omega
 
     def own_potential(self, r: Any) -> Any:
         return self.mass * (self.omega * r) ** 2 / 2
-
-    def radius(self, t: Any) -> Any:
-        return np.sqrt(t * self.hbar / (self.mass * self.basis_omega))
-
-    def turning_point(self, size: int) -> float:
-        return 4 * size + 2 * self._a
-
-    def resolution(self, size: int, r: Any) -> Any:
-        v = self.mass * self.basis_omega / self.hbar
-        return v * (self.turning_point(size) - v * r**2)
-
-    def levels_below(self, E: float) -> int:
-        return max(0, math.ceil((E - self._level(0)) / (2 * self.energy_unit)))
-
-    def quick_ratio(self, E: RealArray, n: int) -> RealArray:
-        return quick_ratio(self._recurrence(E + 0j), n)
-
-    def _level(self, n: Any) -> Any:
-        return self.hbar * self.omega * (2 * n + self._a)
-
-    def _singular(self, E: ComplexArray, size: int, sheet: str) -> NDArray[np.bool_]:
-        n = np.rint((E.real / (self.hbar * self.omega) - self._a) / 2)
-        # In the basis of its own frequency, a level shows in its own row alone.
-        return (n >= 0) & (self._level(n) == E) & ((n < size) | (self.omega != self.basis_omega))
 
     def _recurrence(self, E: Any, sheet: str = "physical") -> Recurrence:
         number = real_type(E)

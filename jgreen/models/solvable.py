@@ -4,17 +4,13 @@ from abc import abstractmethod
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ..checks import ComplexArray, arguments, over_energies
-from ..checks.precision import DOUBLE_DIGITS, mp, precision
-from ..tails import hypergeometric
-from ..tails.general import HORIZON
-from ..tails.recurrence import Recurrence
+from ..checks import ArrayLike, ComplexArray, RealArray, mp, over_energies
+from ..tails import HORIZON, Recurrence, hypergeometric
+from .model import checked
 from .radial import RadialModel
 
 MAX_L = 10_000  # for l and D: the series at threshold has 2 l + D terms, which then take seconds
-MAX_LEVELS = 10**7  # 80 MB
 SPARE_DIGITS = 15  # for the closed form beside a pole, which a double E can miss by 1e-16
 NEAR_ONE = 1e-4  # in |1 - x²|: any closer, mpmath's 2F1 takes minutes
 OFF_THE_CUT = 0.9  # a power of the rounding: enough to pick the upper side of the cut of 2F1
@@ -28,10 +24,6 @@ class SolvableModel(RadialModel):
     def _recurrence(self, E: Any, sheet: str = "physical") -> Recurrence:
         """The recurrence at an array of energies or at one mpmath energy, with Im E >= 0."""
 
-    @abstractmethod
-    def _singular(self, E: ComplexArray, size: int, sheet: str) -> NDArray[np.bool_]:
-        """Where the first `size` rows of G have no finite value."""
-
     def g00(self, E: ArrayLike, sheet: str = "physical") -> ComplexArray:
         """G[0,0] from its closed form, by mpmath's hypergeometric function: right, and slow. ::
 
@@ -42,22 +34,23 @@ class SolvableModel(RadialModel):
 
         References: Kónya et al. (1997), Eq. 3.12 and the appendix, each with a misprint mended.
         """
-        E, sheet = arguments.complex_array("E", E), self.checked_sheet(sheet)
+        E, _, sheet = checked(self, E, 1, sheet)
+        self._require_own_bands()
 
-        def one(E: complex) -> complex:
-            with precision(DOUBLE_DIGITS):
-                try:
-                    return complex(self.closed_form(mp.mpc(E), 1, sheet)[0])
-                except hypergeometric.OUT_OF_REACH:
-                    return hypergeometric.out_of_reach(E)
+        def g00(E: Any) -> Any:
+            return self.closed_form(E, 1, sheet)[0]
 
         def many(E: ComplexArray) -> ComplexArray:
-            result, regular = np.full_like(E, np.nan), ~self._singular(E, 1, sheet)
-            result[regular] = [one(energy) for energy in E[regular]]
+            result = np.full_like(E, np.nan)
+            for i in np.flatnonzero(~self._singular(E, 1, sheet)):
+                result[i] = hypergeometric.in_mpmath(self._recurrence, E[i], None, g00)
             return result
 
-        self._require_own_bands()
         return over_energies(many, E, ())[()]
+
+    def levels(self, count: int) -> RealArray:
+        self._require_own_bands()
+        return super().levels(count)
 
     def closed_form(self, E: Any, size: int, sheet: str) -> tuple[Any, list[Any], list[Any]]:
         with mp.extradps(SPARE_DIGITS + hypergeometric.guard_digits(self._recurrence, E)):
@@ -75,10 +68,13 @@ class SolvableModel(RadialModel):
 
     def closing_ratio(self, E: ComplexArray, n: int, sheet: str) -> ComplexArray:
         self._require_own_bands()
-        ratio = hypergeometric.tail(self._recurrence, E, n, sheet)
-        if sheet == "unphysical":
-            ratio[self.jacobi_bands(E, n)[1] == 0] = np.nan  # x is infinite where J is diagonal
-        return ratio
+        if sheet == "physical":
+            return hypergeometric.tail(self._recurrence, E, n)
+        ratio = hypergeometric.rows(self._recurrence, E, n + 1, sheet)[1, n]
+        return np.where(self._is_diagonal(E), np.nan, ratio)
+
+    def ratio_for_levels(self, E: ComplexArray, n: int) -> ComplexArray:
+        return hypergeometric.tail(self._recurrence, E, n, for_levels=True)
 
     def own_method_b(self, E: ComplexArray, size: int, sheet: str) -> ComplexArray:
         self._require_own_bands()
@@ -88,9 +84,22 @@ class SolvableModel(RadialModel):
         result[..., regular] = self.own_method_b(E[regular], size, sheet)
         return result
 
-    def _level_indices(self, count: int) -> NDArray[np.int64]:
-        self._require_own_bands()
-        return np.arange(arguments.integer("count", count, 0, MAX_LEVELS))
+    def _is_diagonal(self, E: ComplexArray) -> np.ndarray:
+        return self.jacobi_bands(E, 0)[1] == 0
+
+    @np.errstate(all="ignore")
+    def _on_pole(self, E: ComplexArray, sheet: str) -> np.ndarray:
+        n = np.rint(self.level_index(E.real))
+        return (n >= 0) & (n < np.inf) & (self.level(n) == E)
+
+    def _singular(self, E: ComplexArray, size: int, sheet: str) -> np.ndarray:
+        """Where the first `size` rows of G have no finite value."""
+        if sheet == "unphysical":  # x is infinite where J is diagonal: a branch point
+            return self._on_pole(E, sheet) | self._is_diagonal(E)
+        if (singular := self._on_pole(E, sheet)).any():
+            # Where J is diagonal, a level shows in its own row alone.
+            singular &= ~self._is_diagonal(E) | (E.real < self.level(size))
+        return singular
 
     def _require_own_bands(self) -> None:
         """Refuse a subclass whose bands are not those that the closed forms were derived for."""

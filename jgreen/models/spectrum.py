@@ -1,6 +1,5 @@
 """Where the spectrum of a model lies, so that a contour can keep clear of it."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from scipy.linalg import eigh
 from scipy.linalg.lapack import dpttrf
 
 from ..checks import RealArray
-from ..tails.bands import tridiagonal
+from ..tails import tridiagonal
 from ..tails.periodic import MAX_PERIOD, PHASE_NOISE
 
 MAX_DIAGONALISED = 1000  # rows: a fraction of a second for a dense solver
@@ -46,41 +45,22 @@ def spectrum_of(bands: bytes, finite: bool) -> Spectrum:
         if len(rows) <= MAX_DIAGONALISED and (rows.max() <= EVEN_ROWS * rows[rows > 0]).all():
             levels, vectors = eigh(tridiagonal(*h), tridiagonal(*s))
             return Spectrum(levels, np.inf, levels[-1], vectors)
-    bound = finite_bottom if finite else infinite_bottom
+    bound = bottom_of if finite else infinite_bottom
     return Spectrum(np.empty(0), bound(h, s, scale), -bound(-h, s, scale))
 
 
-def finite_bottom(h: RealArray, s: RealArray, scale: float) -> float:
-    """The largest E at which the finite matrix H - E S is positive definite."""
-    return bisect(lambda E: dpttrf(h[0] - E * s[0], (h[1] - E * s[1])[:-1])[2] == 0, scale)
+def bottom_of(h: RealArray, s: RealArray, scale: float, finite: bool = True) -> float:
+    """The largest E at which H - E S is positive definite, or -inf. It is below `scale`."""
 
+    def below(E: float) -> bool:
+        # Charge the last link, if there is one, to both of its ends. The rows beyond are then
+        # positive if their diagonal dominates, as it is seen to do in the last ones that we have.
+        diagonal, off = h - E * s
+        late = min(len(off) // 2, MAX_PERIOD)
+        dominant = finite or all(diagonal[-late:] >= abs(off[-late:]) + abs(off[-late - 1 : -1]))
+        diagonal[-1] -= abs(off[-1]) * (1 - 2 * LAST_BIT)
+        return dominant and dpttrf(diagonal, off[:-1])[2] == 0
 
-def infinite_bottom(h: RealArray, s: RealArray, scale: float) -> float:
-    """A lower bound from the rows given, or -inf if it keeps falling as rows are added."""
-
-    def bound(rows: int) -> float:
-        def below(E: float) -> bool:
-            # Charge the last link to both of its ends. The rows beyond are then positive if
-            # their diagonal dominates, as it is seen to do in the last ones that we have.
-            diagonal, off = h[:, :rows] - E * s[:, :rows]
-            late = min(rows // 2, MAX_PERIOD)
-            if not (diagonal[-late:] >= abs(off[-late:]) + abs(off[-late - 1 : -1])).all():
-                return False
-            diagonal[-1] -= abs(off[-1]) * (1 - 2 * LAST_BIT)
-            return dpttrf(diagonal, off[:-1])[2] == 0
-
-        return bisect(below, scale)
-
-    first, second, last = (bound(h.shape[1] // part) for part in (4, 2, 1))
-    fall, earlier = second - last, first - second
-    if not fall > PHASE_NOISE * (scale + abs(last)):
-        return last - 2 * max(0, np.nan_to_num(fall))
-    # Twice the geometric series of the falls still to come, if they shrink clearly.
-    return last - 2 * fall**2 / (earlier - fall) if fall < SHRINKING * earlier else -np.inf
-
-
-def bisect(below: Callable[[float], bool], scale: float) -> float:
-    """The largest E that is `below`, or -inf. None is above `scale`, which bounds the first row."""
     low, high = -scale, scale
     while not below(low):
         low, high = WIDEN * low, low
@@ -90,3 +70,14 @@ def bisect(below: Callable[[float], bool], scale: float) -> float:
         middle = (low + high) / 2
         low, high = (middle, high) if below(middle) else (low, middle)
     return low
+
+
+def infinite_bottom(h: RealArray, s: RealArray, scale: float) -> float:
+    """A lower bound from the rows given, or -inf if it keeps falling as rows are added."""
+    ends = (h.shape[1] // part for part in (4, 2, 1))
+    first, second, last = (bottom_of(h[:, :end], s[:, :end], scale, False) for end in ends)
+    fall, earlier = second - last, first - second
+    if not fall > PHASE_NOISE * (scale + abs(last)):
+        return last - 2 * max(0, np.nan_to_num(fall))
+    # Twice the geometric series of the falls still to come, if they shrink clearly.
+    return last - 2 * fall**2 / (earlier - fall) if fall < SHRINKING * earlier else -np.inf

@@ -2,28 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import eig, eigh, lapack, solve
 
-from ..checks import RealArray, blocks
+from ..checks import IndexArray, RealArray, blocks
 from ..models.radial import RadialModel
 from .potential import NODES, Potential, gauss_rule
 
 ALPHA = 6  # flat enough in the first rows for 9 digits; lesson 11 compares other cut-offs
 NEGLIGIBLE = 1e-18  # of the largest share of a panel in the matrix: far below its rounding
-NODES_AT_ONCE = 4096  # 50 MB of basis functions at the largest size
-TERMS_AT_ONCE = 2**15  # of a sum over eigenvalues: they stay in the processor's cache
+DECAY_LENGTHS = 20  # of about t^(1/3), past the turning point: a function is then below rounding
+PANEL_WIDTH = 16  # of t for each panel, which gives a product of two functions at most six waves
 
 
-def project(
-    H: RadialModel, size: int, V: Potential, values: Callable[[RealArray], NDArray[Any]]
-) -> NDArray[Any]:
+def project(H: RadialModel, size: int, V: Potential, values: Callable) -> np.ndarray:
     """<i|values(r)|j>, by Gauss rules on panels that follow both V and the basis."""
-    steps = H.panels(size)
+    t = H.turning_point(size)
+    t += DECAY_LENGTHS * (t ** (1 / 3) + 2)
+    steps = H.radius(t * np.linspace(0, 1, int(t / PANEL_WIDTH) + 2)[1:] ** 2)
     r, weights = gauss_rule(np.union1d(steps, V.edges[V.edges < steps[-1]]))
     weights = weights * values(r)
     share = abs(weights) * np.minimum(1, r / steps[0]) ** H.origin_power
@@ -32,13 +30,13 @@ def project(
     largest = np.maximum(np.maximum.accumulate(share), share[r < steps[0]].max(initial=0))
     r, weights = (each[share > NEGLIGIBLE * largest] for each in (r, weights))
     matrix = np.zeros((size, size), weights.dtype)
-    for part in blocks(len(r), NODES_AT_ONCE):
+    for part in blocks(len(r), size // 2):
         functions = H.basis(np.arange(size), r[part])
         matrix += (functions * weights[part]) @ functions.T
     return (matrix + matrix.T) / 2
 
 
-def damped(matrix: NDArray[Any]) -> NDArray[Any]:
+def damped(matrix: np.ndarray) -> np.ndarray:
     """s[i] V[i,j] s[j], where s falls smoothly from 1 in the first row to 0 just past the last."""
     s = np.expm1(-((ALPHA * (1 - np.arange(len(matrix)) / len(matrix))) ** 2))
     return matrix * np.outer(s, s) / s[0] ** 2
@@ -50,7 +48,7 @@ class Block:
     With c the term that closes J, det(G⁻¹ - V) = det(J - V) (1 + c g).
     """
 
-    def __init__(self, H: RadialModel, V: NDArray[Any]) -> None:
+    def __init__(self, H: RadialModel, V: np.ndarray) -> None:
         overlap, matrix, shift = H.overlap(len(V)), H.hamiltonian(len(V)) + V, H.energy_unit
         # The reciprocals of the shifted eigenvalues are found, so that the lowest are the best.
         while lapack.dpotrf(matrix.real + shift / 2 * overlap)[1]:
@@ -65,14 +63,14 @@ class Block:
         self.energies = (1 / inverse - shift)[::-1]
         self._residues = np.ascontiguousarray((vectors * left / inverse).T[::-1])
 
-    def column(self, E: RealArray, rows: int | slice = -1) -> NDArray[Any]:
+    def column(self, E: RealArray, rows: int | slice = -1) -> np.ndarray:
         """Rows of the last column, by default g. An E on an eigenvalue counts as just below it."""
         E = np.where(np.isin(E, self.energies), np.nextafter(E, -np.inf), E)
-        parts = np.array_split(E, 1 + E.size * len(self.energies) // TERMS_AT_ONCE)
+        parts = [E[part] for part in blocks(len(E), len(self.energies), cached=True)]
         residues = np.ascontiguousarray(self._residues[:, rows])
         return np.concatenate([1 / np.subtract.outer(e, self.energies) @ residues for e in parts])
 
-    def below(self, E: RealArray) -> NDArray[np.intp]:
+    def below(self, E: RealArray) -> IndexArray:
         """The number of eigenvalues below E, for a real V."""
         return np.searchsorted(self.energies, E)
 
@@ -86,12 +84,12 @@ class Basis:
     V: Potential
     damping: bool
 
-    def cut(self, matrix: NDArray[Any]) -> NDArray[Any]:
+    def cut(self, matrix: np.ndarray) -> np.ndarray:
         """The first rows and columns of a matrix of V, damped or not."""
         return (damped if self.damping else np.array)(matrix[: self.size, : self.size])
 
     @cached_property
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> np.ndarray:
         return self.cut(project(self.H, self.size, self.V, self.V))
 
     @cached_property
@@ -106,11 +104,11 @@ class Basis:
     def full(self) -> Block:
         return self.real if np.isrealobj(self.matrix) else Block(self.H, self.matrix)
 
-    @cached_property
-    def link(self) -> Callable[[Any], Any]:
-        """J[size-1,size] as a function of E: all that joins the block to the rows past it."""
-        _, h_off, _, s_off = self.H.checked_bands(np.array(self.size - 1))
-        return partial(np.polyval, [s_off, -h_off])
+    @np.errstate(all="ignore")
+    def tail(self, E: RealArray) -> tuple[RealArray, RealArray]:
+        """J[size-1,size] and the ratio at that row, below the continuum. Their product is c."""
+        ratio = self.H.ratio_for_levels(E.astype(complex), self.size - 1)
+        return self.H.jacobi_bands(E, self.size - 1)[1].real, ratio.real
 
     def rescaled(self, factor: float, size: int) -> "Basis":
         """Another basis for the same V. Its scale has two digits, so that a message can name it."""

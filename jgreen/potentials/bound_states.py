@@ -1,43 +1,41 @@
 """The levels of H + V, found by counting how many lie below an energy."""
 
-import math
 from bisect import bisect
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import eigvalsh
 
-from ..checks.arguments import RealArray
+from ..checks import NOISE, IndexArray, RealArray
 from .basis import Basis, Block
 from .convergence import Answer, Question
 
 START = 0.1372946501  # no round number, so that no trial energy falls on a level of H
 WEAKEST = 230  # levels are followed up to exp(-230) = 1e-100 energy units below threshold
-AT_THRESHOLD = 1e-12  # the rounding of 1 + c g at E = 0, where it vanishes for a free plane wave
+ASIDE = 1e-6 * START  # relative: levels are counted this far off an E that may be a level of H
 PRECISION = 1e-15  # of a root: a few steps between doubles
 NEAR_THRESHOLD = -1e-6  # in V's own units, for two dimensions: G⁻¹ is singular at threshold itself
 EXTRAPOLATION = 4  # times its first move is as far as a slowly converging number will go
 
 
-def census(basis: Basis, E: RealArray) -> tuple[NDArray[np.intp], RealArray]:
+def census(basis: Basis, E: RealArray) -> tuple[IndexArray, RealArray]:
     """The number of levels below each E, and a size that vanishes linearly at a level.
 
     E S - H - V has one positive eigenvalue for each level below E. Eliminating the rows past V
     splits that number in two: the positive eigenvalues of G⁻¹ - V, and those of the eliminated
     rows, which do not depend on V and so follow from the known levels of H.
     """
-    H, last = basis.H, basis.size - 1
-    ratio = H.ratio_for_levels(E, last).clip(-1 / PRECISION**2, 1 / PRECISION**2)
-    c = basis.link(E) * ratio
+    H, (link, ratio) = basis.H, basis.tail(E)
+    ratio = ratio.clip(-1 / PRECISION**2, 1 / PRECISION**2)
+    c = link * ratio
 
-    def positive(block: Block) -> tuple[NDArray[np.intp], RealArray]:
+    def positive(block: Block) -> tuple[IndexArray, RealArray]:
         factor = 1 + c * block.column(E)
-        crossed = factor < -AT_THRESHOLD * (H.continuum_edge == E)
+        crossed = factor < -NOISE * (H.continuum_edge == E)  # there it is 0 for a free plane wave
         return block.below(E) + np.where(c > 0, 1, -1) * crossed, factor
 
     count, factor = positive(basis.real)
-    if H.levels(1).size:
-        count += [H.levels_below(each) for each in E] - positive(basis.free)[0]
+    if H.level_count:
+        count += H.levels_below(E).astype(int) - positive(basis.free)[0]
     # Neither the poles of g nor those of c are left in the size.
     beside = basis.real.energies.take(basis.real.below(E) + [[-1], [0]], mode="clip")
     gap = np.maximum(abs(E - beside).min(axis=0), abs(np.spacing(E)))
@@ -46,21 +44,21 @@ def census(basis: Basis, E: RealArray) -> tuple[NDArray[np.intp], RealArray]:
 
 def total(basis: Basis) -> float:
     """The number of levels."""
-    return math.inf if basis.H.has_endless_levels else int(census(basis, np.zeros(1))[0][0])
+    return np.inf if basis.H.level_count == np.inf else int(census(basis, np.zeros(1))[0][0])
 
 
-def find_levels(basis: Basis, n: NDArray[np.intp]) -> RealArray:
+def find_levels(basis: Basis, n: IndexArray) -> RealArray:
     """The levels with n others below them, all at once. `n` ascends, and all of them exist."""
-    H, unit, confining = basis.H, basis.H.energy_unit, basis.H.continuum_edge is None
+    H, unit = basis.H, basis.H.energy_unit
     if not n.size:
         return np.zeros(0)
 
     # The search runs in t, which resolves a level near threshold as well as a deep one.
     def energy(t: RealArray) -> RealArray:
-        return unit * (np.sinh(t) if confining else -np.exp(-t))
+        return unit * (np.sinh(t) if H.confines else -np.exp(-t))
 
     def position(E: RealArray) -> RealArray:
-        return np.arcsinh(E / unit) if confining else -np.log(-E[E < 0] / unit)
+        return np.arcsinh(E / unit) if H.confines else -np.log(-E[E < 0] / unit)
 
     # The block's eigenvalues are close to the compact levels, and H's own interlace the rest.
     guesses, own = position(basis.real.energies), position(H.levels(n[-1] + 3))
@@ -69,7 +67,7 @@ def find_levels(basis: Basis, n: NDArray[np.intp]) -> RealArray:
     grid = marks[:-1] + (0.5 - START) * np.diff(marks) if len(marks) > 1 else np.array([START])
     table = np.array([grid, *census(basis, energy(grid))])
     while (low := table[1, 0] > n[0]) or (table[1, -1] <= n[-1] and table[0, -1] < WEAKEST):
-        step = 1 if low or H.has_endless_levels else max(2, table[0, -1] / 2)
+        step = 1 if low or H.level_count == np.inf else max(2, table[0, -1] / 2)
         t = table[0, :1] - step if low else table[0, -1:] + step
         table = np.insert(table, [0 if low else table.shape[1]], [t, *census(basis, energy(t))], 1)
 
@@ -107,7 +105,7 @@ def binding_strength(basis: Basis, n: int) -> float:
     H, last = basis.H, basis.size - 1
     E = np.array([0 if H.langer else NEAR_THRESHOLD * H.u / basis.V.length**2])
     inverse = H.jacobi(E[0], basis.size).real
-    inverse[-1, -1] += basis.link(E[0]) * H.ratio_for_levels(E, last)[0]
+    inverse[-1, -1] += np.prod(basis.tail(E))
     return eigvalsh(-basis.matrix, -inverse, subset_by_index=[last - n] * 2)[0] if n <= last else 0
 
 
@@ -115,7 +113,7 @@ def semiclassical_level(basis: Basis, count: float) -> float:
     """An energy with `count` levels below it by the WKB rule, or else the threshold."""
     H, V = basis.H, basis.V
     potential = H.own_potential(V.radii) + V.values.real + H.u * H.langer / V.radii**2
-    heights = np.sort(potential if H.continuum_edge is None else np.minimum(potential, 0))
+    heights = np.sort(np.minimum(potential, H.continuum_edge))
 
     def levels_below(E: float) -> float:
         return np.sqrt(np.maximum(E - potential, 0) / H.u) @ V.weights / np.pi
@@ -138,8 +136,7 @@ def nearest_level(E: float, tolerance: float) -> Question:
     """The one level that is nearest to E."""
 
     def solve(basis: Basis) -> Answer:
-        # Counted a little off E, which may also be a level of H itself.
-        n = census(basis, np.array([E * (1 + START * 1e-6)]))[0] + np.array([-1, 0])
+        n = census(basis, np.array([E * (1 + ASIDE)]))[0] + np.array([-1, 0])
         levels = find_levels(basis, n[(n >= 0) & (n < total(basis))])
         return answer(basis, levels[np.argsort(abs(levels - E))[:1]], False, tolerance)
 
@@ -149,7 +146,7 @@ def nearest_level(E: float, tolerance: float) -> Question:
 def answer(basis: Basis, levels: RealArray, complete: bool, tolerance: float) -> Answer:
     """The number of levels, the binding strength of the next if there is none, and the levels."""
     strength = binding_strength(basis, len(levels)) if complete else 0
-    floor = basis.H.energy_unit if basis.H.continuum_edge is None else 0
+    floor = basis.H.energy_unit if basis.H.confines else 0
     sizes = np.where(levels == 0, np.inf, np.maximum(abs(levels), floor))
     margin = abs(1 - strength) / EXTRAPOLATION
     allowed = np.append([tolerance, margin], tolerance * sizes)

@@ -1,27 +1,29 @@
 """Checking an answer in a second basis, and searching for a basis in which it has settled."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..checks.arguments import RealArray
+from ..checks import RealArray
+from ..models.radial import RadialModel
 from .basis import Basis
 
 LARGEST_BASIS = 1000  # a few seconds to set up
 FIRST_SIZES = 60, 300  # fewer functions save no time, and more should first prove to be needed
 GROWTH = 1.5  # enough to change an error that falls only like 1 / size by a third
+LEAST_GROWTH = 10  # functions: the damping leaves next to nothing of fewer
 SAFETY = 2  # times its move covers such an error
 DECAYED = 6  # e-foldings of a wave function, after which the first basis need not follow it
 NEGLECTED = 1e-4, 1e-3, 1e-2, 1e-1  # radians, in turn: a long tail is left to the search
 HEADROOM = 3  # the damping leaves about a third of the rows untouched
+TRIED_SCALES = np.geomspace(1, 4000, 36)  # t at the last radius, up to the reach of 1000 functions
 
 
 class Answer(NamedTuple):
     """The numbers that one basis gives."""
 
-    values: NDArray[Any]
+    values: np.ndarray
     allowed: RealArray  # the error that each may have
     unseen: RealArray  # the error that each may have from the part of V beyond the basis
     words: Callable[[RealArray], str]  # what is wrong, given each error as a multiple of `allowed`
@@ -43,7 +45,7 @@ class Question(NamedTuple):
 class Verdict(NamedTuple):
     """An answer's values, their worst error as a multiple of that allowed, and the words for it."""
 
-    values: NDArray[Any]
+    values: np.ndarray
     basis: Basis
     excess: float = 0
     problem: str = ""
@@ -51,7 +53,7 @@ class Verdict(NamedTuple):
 
 def grown(size: int) -> int:
     """The size of the basis that checks another."""
-    return max(int(GROWTH * size), size + 10)
+    return max(int(GROWTH * size), size + LEAST_GROWTH)
 
 
 def check(question: Question, basis: Basis, larger: Basis) -> Verdict:
@@ -106,14 +108,22 @@ def first_basis(given: Basis, lowest: float, highest: float) -> Basis:
     share = np.minimum(np.cumsum(phase[::-1])[::-1], np.cumsum(phase) ** 2) * (square > 0)
     for neglected in NEGLECTED:
         radii, squares = r[share > neglected], square[share > neglected]
-        scale, size = H.best_scale(np.append(radii, V.length), np.append(squares, V.length**-2))
+        factor, size = best_scale(H, np.append(radii, V.length), np.append(squares, V.length**-2))
         if HEADROOM * size <= FIRST_SIZES[1]:
             break
     size = int(np.clip(HEADROOM * size, *FIRST_SIZES).round(-1))
     # Reach beyond the end of V is wasted, and on the second sheet it magnifies every error.
-    while H.with_scale(GROWTH * scale).reach(size) > HEADROOM * GROWTH**0.5 * V.extent:
-        scale *= GROWTH
-    return given.rescaled(scale / H.scale, size)
+    while H.reach(size) / (GROWTH * factor) ** (1 / H.power) > HEADROOM * GROWTH**0.5 * V.extent:
+        factor *= GROWTH
+    return given.rescaled(factor, size)
+
+
+def best_scale(H: RadialModel, r: RealArray, square: RealArray) -> tuple[float, float]:
+    """By what to scale the basis to hold these squared wave numbers in few functions; how few."""
+    t = np.outer(TRIED_SCALES, (r / r.max()) ** H.power)
+    turning_points = (t + square * (2 * r / H.power) ** 2 / t).max(axis=1)  # as in `resolution`
+    factor = TRIED_SCALES[turning_points.argmin()] * (H.length / r.max()) ** H.power
+    return factor, (turning_points.min() - H.turning_point(0)) / 4
 
 
 def alive(square: RealArray, weights: RealArray) -> RealArray:

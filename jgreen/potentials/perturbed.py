@@ -1,14 +1,12 @@
 """A potential on top of a model, by the Lippmann-Schwinger equation."""
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from ..checks import ComplexArray, RealArray, arguments, require, warn
+from ..checks import ArrayLike, ComplexArray, RealArray, arguments, require, warn
 from ..models.radial import RadialModel
 from . import convergence
 from .basis import Basis, project
@@ -113,7 +111,7 @@ class Perturbed:
         return self._latest.size
 
     @property
-    def potential_matrix(self) -> NDArray[Any]:
+    def potential_matrix(self) -> np.ndarray:
         """s[i] <i|V|j> s[j], read-only. With `damping=False` every s is 1, and otherwise
 
         s[n] = (1 - exp(-(6 (n - size) / size)²)) / (1 - exp(-36))
@@ -128,10 +126,10 @@ class Perturbed:
         """
         self._require_real()
         allowed = "given, because this model has infinitely many levels"
-        require(count is not None or not self.H.has_endless_levels, "count", count, allowed)
-        wanted = math.inf if count is None else arguments.integer("count", count, 0, MOST_LEVELS)
+        require(count is not None or self.H.level_count < np.inf, "count", count, allowed)
+        wanted = np.inf if count is None else arguments.integer("count", count, 0, MOST_LEVELS)
         levels = self._ask(lowest_levels(self._given, wanted, self._tolerance)).values[2:]
-        if self.H.continuum_edge is not None and not levels.all():
+        if not self.H.confines and not levels.all():
             warn("a level is too weakly bound to resolve, and is given as -0.0. Deepen V")
         return levels
 
@@ -143,7 +141,7 @@ class Perturbed:
         """
         self._require_real()
         E, r = arguments.real("E", E), arguments.real_array("r", r, 0)
-        if (E < 0 or self.H.continuum_edge is None) and self.H.levels_below(E) <= MOST_LEVELS:
+        if self.H.continuum_edge > E and self.H.levels_below(E) <= MOST_LEVELS:
             values, basis, *_ = self._ask(nearest_level(E, self._tolerance))
             # The basis that is chosen for one level is not the one that was chosen for them all.
             window = WINDOW + self._automatic * self._tolerance
@@ -157,16 +155,13 @@ class Perturbed:
         A search that fails, or that ends on a bound or virtual state, raises `RuntimeError`.
         """
         self._require_continuum()
-        energy = arguments.complex_array("guess", guess)
-        if energy.ndim or not np.isfinite(energy) or (energy.imag == 0 and energy.real <= 0):
-            allowed = "one finite energy, positive or complex"
-            raise ValueError(arguments.complaint("guess", guess, allowed))
-        start, basis = complex(energy), self._given
+        start, basis = arguments.number("guess", guess), self._given
+        require(start.imag or start.real > 0, "guess", guess, "positive or complex")
         if self._automatic:
             basis = convergence.first_basis(basis, abs(start), abs(start))
         return complex(self._ask(*routes(basis, start, self._tolerance)).values[0])
 
-    def phase_shift(self, E: ArrayLike) -> NDArray[Any]:
+    def phase_shift(self, E: ArrayLike) -> np.ndarray:
         """The phase shift in radians, relative to H's own phase, in the shape of E > 0.
 
         It is continuous in E and vanishes at infinity, so that for Z <= 0 it starts from pi times
@@ -190,9 +185,8 @@ class Perturbed:
         """
         self._require_continuum()
         H, k = self._given.H, SLOW / self._V.length
-        if H.own_potential(self._V.radii).any() or H.origin_power != 2:
-            allowed = "a model with Z=0, l=0 and D=3 for a scattering length"
-            raise ValueError(arguments.complaint("H", H, allowed))
+        is_free_s_wave = H.origin_power == 2 and not H.own_potential(self._V.radii).any()
+        require(is_free_s_wave, "H", H, "a model with Z=0, l=0 and D=3 for a scattering length")
         T = self._scatter(H.u * k * k)[0]
         length = complex(-T / (1 + 1j * T) / k)
         return length.real if np.isrealobj(self._V.values) else length
@@ -200,8 +194,8 @@ class Perturbed:
     def _scatter(self, E: ArrayLike) -> tuple[ComplexArray, RealArray]:
         self._require_continuum()
         energies = arguments.complex_array("E", E)
-        if (energies.imag != 0).any() or (energies.real <= 0).any():
-            raise ValueError(arguments.complaint("E", E, "real and positive for scattering"))
+        refused = energies.imag.any() or (energies.real <= 0).any()
+        require(not refused, "E", E, "real and positive for scattering")
         values = np.full((2, *energies.shape), np.nan, complex)
         if (finite := np.isfinite(energies)).any():
             question = phases(self._given, energies.real[finite], self._tolerance)
@@ -243,4 +237,4 @@ class Perturbed:
 
     def _require_continuum(self) -> None:
         allowed = "a Coulomb model (Z=0 is a free particle): an oscillator does not scatter"
-        require(self.H.continuum_edge is not None, "H", self._given.H, allowed, TypeError)
+        require(not self.H.confines, "H", self._given.H, allowed, TypeError)

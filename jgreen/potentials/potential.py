@@ -9,19 +9,22 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.fft import dct
 
-from ..checks import arguments
-from ..checks.accuracy import warn
-from ..checks.arguments import RealArray
+from ..checks import NOISE, RealArray, arguments, require, warn
 from ..models.radial import RadialModel
 
 SCAN = np.geomspace(1e-24, 1e12, 3601)  # in the model's length: a nucleus in metres fits with b = 1
 # The first panels, in V's length: from 1e-20 to 1e12, and fewer where they carry little weight.
 FIRST_EDGES = 2.0 ** np.r_[-66:-4:2, -4:16, 16:41:2]
 CORE = 1e-10  # of V's length: inside it formulas such as 1 / (1 - exp(-r)) may break down
-FAINT = 1e-12  # a strength r V that is only what rounding leaves of a subtracted Z / r
+PEAK_POWER = 1.5  # midway between 1/r and 1/r²: r^1.5 V has a peak unless V is refused at one end
+FLANK = 500  # steps of the scan, or five decades: a true peak has fallen by half that far away
+TAIL = np.geomspace(1, 1e12, 600).reshape(12, 50)  # in V's length, by decades since V may wave
+DECADES = 4  # over which r V must halve out there: r^-0.08 is the last power that does
+ORIGIN = np.array([100 * CORE, CORE])  # likewise for r² V at the origin, where r^0.15 is the last
+ZOOM = 100, 100, 100  # points in turn that narrow a step of the scan to 2e-8 of its radius
+LEVELS_OFF = 0.01  # of the energy unit: a sum that rises less over three decades does not confine
 TABLE_END = 1e-5  # of V's peak: a last value so small is where a table stopped, not a constant
 DIED_OUT = 1e-30  # of V's peak: V has surely ended if it overflows only after falling so far
 WALL = 1e30  # in energy units: no state gets into a confining V this high
@@ -49,20 +52,17 @@ class Potential:
     """V as a function of arrays, with its `length`, its `extent`, and `values` at all `radii`."""
 
     def __init__(self, V: Callable[[Any], Any], H: RadialModel) -> None:
-        if not callable(V):
-            raise TypeError(arguments.complaint("V", V, "a function of r"))
-        self._function, self._takes_arrays = V, True
+        require(callable(V), "V", V, "a function of r", TypeError)
+        self._function = V
         self.length = unit = np.sqrt(H.u / H.energy_unit)
         r = unit * SCAN
-        values = self._evaluate(r)
+        values = arguments.values_of(V, "V(r)", r)
         self._end = self._ending(r, values)
-        # Of all that is allowed, only what is too slow or too singular lacks a peak in r^1.5 V.
-        profile = np.where(r < self._end, abs(values), 0) * (SCAN / SCAN[-1]) ** 1.5
+        profile = np.where(r < self._end, abs(values), 0) * (SCAN / SCAN[-1]) ** PEAK_POWER
         peak = np.argmax(np.where(np.isfinite(profile), profile, 0))
-        flanks = profile.take([peak - 500, peak + 500], mode="clip")  # five decades away
-        if (flanks < profile[peak] / 2).all():
+        if (profile.take([peak - FLANK, peak + FLANK], mode="clip") < profile[peak] / 2).all():
             self.length = r[peak]
-        if H.continuum_edge is None:
+        if H.confines:
             self._check_confining(H, r[r > unit], values[r > unit].real)
         else:
             self._check_short_range(H)
@@ -73,7 +73,7 @@ class Potential:
         tail = np.cumsum((abs(self.values) * self.weights * self.radii**2)[::-1])[::-1]
         self.extent = self.radii[tail > NO_TAIL * H.u * self.length].max(initial=self.length)
 
-    def __call__(self, r: RealArray) -> NDArray[Any]:
+    def __call__(self, r: RealArray) -> np.ndarray:
         """The copy."""
         panel = np.searchsorted(self.edges[1:-1], r)
         lower, upper = self.edges[panel], self.edges[panel + 1]
@@ -81,10 +81,10 @@ class Potential:
         series = np.cos(np.arccos(x.clip(-1, 1))[..., None] * np.arange(DEGREE))
         return (series * self._series[panel]).sum(axis=-1) * (r <= upper)
 
-    def original(self, r: RealArray) -> NDArray[Any]:
+    def original(self, r: RealArray) -> np.ndarray:
         """The user's function as it is now."""
         values = np.zeros(r.shape, complex)
-        values[r < self._end] = self._evaluate(r[r < self._end])
+        values[r < self._end] = arguments.values_of(self._function, "V(r)", r[r < self._end])
         values[(r < CORE * self.length) & ~np.isfinite(values)] = 0
         if (bad := ~np.isfinite(values)).any():
             raise ValueError(
@@ -93,7 +93,7 @@ class Potential:
             )
         return values if values.imag.any() else values.real
 
-    def rotated(self, r: RealArray, angle: float) -> NDArray[Any]:
+    def rotated(self, r: RealArray, angle: float) -> np.ndarray:
         """Whatever the user's function now makes of r exp(i angle), which may be nonsense."""
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             try:
@@ -102,49 +102,27 @@ class Potential:
                 return np.full(r.shape, np.nan)
         return np.where(np.isfinite(values), values, 0)
 
-    def _evaluate(self, r: RealArray) -> NDArray[Any]:
-        with np.errstate(all="ignore"):
-            if self._takes_arrays and r.size:
-                try:
-                    # A lone radius goes twice: math.exp would take it for a scalar, and warn.
-                    values = np.asarray(self._function(np.append(r, r[0])))
-                    if values.shape == (r.size + 1,) and values.dtype.kind in "biufc":
-                        return values[:-1] + 0.0
-                except Exception:  # a real fault in V comes up again below
-                    pass
-                self._takes_arrays = False
-            return np.array([self._at(radius) for radius in r.tolist()], complex)
-
-    def _at(self, r: float) -> complex:
-        try:
-            value = self._function(r)
-        except (OverflowError, ZeroDivisionError):
-            return np.nan
-        try:
-            return complex(np.asarray(value).item() + 0)
-        except (TypeError, ValueError):
-            raise TypeError(arguments.complaint("V(r)", value, "one number for each r")) from None
-
-    def _ending(self, r: RealArray, values: NDArray[Any]) -> float:
+    def _ending(self, r: RealArray, values: np.ndarray) -> float:
         """The radius where V ends, if it dies out and then stays constant or overflows."""
         alive = np.flatnonzero(np.isfinite(values) & (values != values[-1]))
         if values[-1] == 0 or not alive.size:
             return np.inf
         last = alive[-1]
-        peak = abs(values[alive] * (r[alive] / r[last]) ** 1.5).max()
+        peak = abs(values[alive] * (r[alive] / r[last]) ** PEAK_POWER).max()
         if np.isfinite(values[-1]):
             return r[last + 1] if abs(values[-1]) <= TABLE_END * peak else np.inf
-        for _ in range(3):
-            r = np.linspace(r[last], r[last + 1], 100)
-            values = self._evaluate(r)
+        for count in ZOOM:
+            r = np.linspace(r[last], r[last + 1], count)
+            values = arguments.values_of(self._function, "V(r)", r)
             last = np.isfinite(values).argmin() - 1
         return r[last] if abs(values[last]) <= DIED_OUT * peak else np.inf
 
     def _check_short_range(self, H: RadialModel) -> None:
-        r = self.length * np.geomspace(1, 1e12, 600).reshape(12, 50)  # by decades, as V may wave
+        r = self.length * TAIL
         strength = r * self.original(r)
-        before, limit = abs(strength).max(axis=1)[[-5, -1]]
-        if limit > max(before / 2, FAINT * H.u / self.length):
+        before, limit = abs(strength).max(axis=1)[[-1 - DECADES, -1]]
+        # Less than noise is what rounding leaves of a Z / r that was subtracted.
+        if limit > max(before / 2, NOISE * H.u / self.length):
             raise ValueError(
                 f"V must fall faster than 1/r, but r V(r) = {strength[-1, -1]:.6g} at "
                 f"r={r[-1, -1]:.3g}. Put a tail -Z/r into Coulomb(Z=...) and subtract it from V; "
@@ -156,7 +134,7 @@ class Potential:
         self._end = min(self._end, wall)
         far = r[0] * np.array([FAR, FAR**2])  # rounding in the sum is still small there
         before, limit = H.own_potential(far) + self.original(far).real
-        if wall == np.inf and limit < before + H.energy_unit / 100:
+        if wall == np.inf and limit < before + LEVELS_OFF * H.energy_unit:
             raise ValueError(
                 f"V must leave the sum with H's own potential confining, but that is {limit:.6g} "
                 f"at r={far[1]:.3g}. Use a Coulomb model for a potential that levels off"
@@ -165,9 +143,8 @@ class Potential:
 
     def _check_origin(self, H: RadialModel) -> None:
         power = min(2, H.origin_power + 1)
-        x = np.array([100 * CORE, CORE])
-        before, limit = x**power * abs(self.original(self.length * x))
-        if limit > max(before / 2, FAINT * H.u / self.length**2):
+        before, limit = ORIGIN**power * abs(self.original(self.length * ORIGIN))
+        if limit > max(before / 2, NOISE * H.u / self.length**2):
             raise ValueError(
                 f"V must be less singular than 1/r{'²' if power == 2 else ''} at r=0. Put a "
                 "centrifugal term into l or D, and cap a repulsive core at a finite height"
@@ -176,21 +153,20 @@ class Potential:
     def _copy(self, H: RadialModel, inner: float) -> None:
         """Halve the worst panels until V is a polynomial on each, or there is no more room."""
 
-        def fit(lower: RealArray, upper: RealArray) -> list[NDArray[Any]]:
+        def fit(lower: RealArray, upper: RealArray) -> list[np.ndarray]:
             values = self.original(lower[:, None] + (upper - lower)[:, None] * (1 + PROBES) / 2)
             series = dct(values, type=1) / (len(PROBES) - 1)
             series[:, 0] /= 2
             # Near the origin V counts only as much as the square of a wave function does.
-            weight = (upper - lower) * np.minimum(1, upper / (INNER * inner)) ** min(
-                2, H.origin_power
-            )
+            density = np.minimum(1, upper / (INNER * inner)) ** min(2, H.origin_power)
+            weight = (upper - lower) * density
             share, error = (weight * abs(c).max(axis=1) for c in (series, series[:, DEGREE:]))
             return [lower, upper, series[:, :DEGREE], share, error]
 
         edges = np.unique(np.minimum(self.length * FIRST_EDGES, self._end * (1 - NARROWEST)))
         panels = fit(edges[:-1], edges[1:])
         # A confining V is large where it hardly matters, and is measured by its inner part.
-        counted = edges[:-1] < (np.inf if H.continuum_edge is not None else 2 * self.length)
+        counted = edges[:-1] < (2 * self.length if H.confines else np.inf)
         integral = panels[3][counted].sum() or H.u / self.length
         while True:
             lower, upper, series, share, error = panels

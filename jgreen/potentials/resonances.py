@@ -8,9 +8,9 @@ from itertools import cycle
 import numpy as np
 from scipy.linalg import solve_banded
 
-from ..checks.arguments import ComplexArray, RealArray
+from ..checks import HALF_DIGITS, ComplexArray, RealArray, arguments
 from ..methods import green, inverse_green
-from ..tails.bands import tridiagonal
+from ..tails import tridiagonal
 from .basis import Basis, project
 from .convergence import Answer, Question
 from .potential import Potential, gauss_rule
@@ -24,10 +24,13 @@ STRAYED = 1e-3, 30  # times the guess's k: outside these, the search has lost it
 CONVERGED, STALLED = 1e-14, 1e-8  # steps, in k, that end a search: always, and if they stop falling
 DIP = 3  # e-foldings by which a zero is below its neighbour: 7 at least, and a false stop 0
 ON_AXIS = 1e-7  # a pole within this angle of the imaginary k axis is on it, but for rounding
-NARROW = 1e-8  # Im k / Re k below which rounding takes half the digits of the width
 BROAD = 1e-3  # Im E / |E| above which rotation is better than the second sheet, and keeps the width
 WIDTH_SLACK = 100  # a width is an exponential, and is measured to far fewer digits than an energy
 MARGINS = 0.3, 0.15, 0.07, 0.03  # radians to rotate past the pole: the first that V allows
+SHARES = 1, 0.85, 0.7  # of that margin, for one basis after another: a false pole moves with them
+BEYOND = 1.5  # margins to which V must be analytic: a ray beside a singularity converges slowly
+RAY = np.geomspace(1e-9, 1e3, 200)  # panels, in V's length: r³ V exp(-r) is nothing outside them
+RANGES = np.array([[0.3], [3]])  # of that exponential: for the inner and the outer part of V
 CAUCHY = 1e-8  # rounding stays below it, and a V that is not analytic misses by far more
 FRACTION_DEPTH = 4000  # rows: enough for the rotated tail down to k = b / 100
 
@@ -36,7 +39,7 @@ def second_sheet(basis: Basis, k: complex) -> complex:
     """log det(1 - G V) as a function of k, in which the two sheets join smoothly."""
     H, size, E = basis.H, basis.size, basis.H.u * k * k
     sheet = "unphysical" if k.imag < 0 else "physical"
-    diagonal, off = H.jacobi_bands(E, 10**9)  # so far out, the bands give the fixed point
+    diagonal, off = H.jacobi_bands(E, arguments.MAX_INDEX)  # whose ratio gives the fixed point
     if not 2 * size * np.arccosh(diagonal / (2 * off)).real < MAX_GROWTH:
         return np.nan
     sign, log = np.linalg.slogdet(inverse_green(H, E, size, sheet) - basis.matrix)
@@ -64,18 +67,17 @@ def rotated(basis: Basis, angle: float) -> Callable[[complex], complex]:
     return log_determinant
 
 
+@np.errstate(all="ignore")
 def is_analytic(V: Potential, angle: float) -> bool:
     """Whether V, as it is now, gives the same integrals along the rotated ray as its copy along r.
 
     By Cauchy's theorem it does if it is unchanged, and analytic between the two.
     """
-    ranges = V.length * np.array([[0.3], [3]])  # of two weights, for the inner and the outer part
-    r, weights = gauss_rule(V.length * np.geomspace(1e-9, 1e3, 200))
+    ranges, (r, weights) = V.length * RANGES, gauss_rule(V.length * RAY)
     z = r * np.exp(1j * angle)
     straight = r**3 * np.exp(-r / ranges) * V(r)
-    with np.errstate(all="ignore"):
-        turned = z**4 / r * np.exp(-z / ranges) * V.rotated(r, angle)
-        return bool((abs((turned - straight) @ weights) <= CAUCHY * abs(straight) @ weights).all())
+    turned = z**4 / r * np.exp(-z / ranges) * V.rotated(r, angle)
+    return bool((abs((turned - straight) @ weights) <= CAUCHY * abs(straight) @ weights).all())
 
 
 def angles_for(basis: Basis, pole: complex) -> tuple[float, ...]:
@@ -83,8 +85,8 @@ def angles_for(basis: Basis, pole: complex) -> tuple[float, ...]:
     least = abs(np.angle(pole)) / 2
     if basis.damping and basis.H.rotated_bands(np.arange(1), 0) is not None:
         for margin in MARGINS:
-            if (most := least + 1.5 * margin) < np.pi / 2 and is_analytic(basis.V, most):
-                return tuple(least + share * margin for share in (1, 0.85, 0.7))
+            if (most := least + BEYOND * margin) < np.pi / 2 and is_analytic(basis.V, most):
+                return tuple(least + share * margin for share in SHARES)
     return ()
 
 
@@ -119,7 +121,7 @@ def find_pole(basis: Basis, guess: complex, angle: float) -> complex:
     if np.isrealobj(basis.V.values):
         k = complex(abs(k.real), k.imag)  # the poles of a real V come in mirror pairs
     E = complex(basis.H.u * k * k)
-    if abs(k.imag) < NARROW * k.real:
+    if abs(k.imag) < HALF_DIGITS * k.real:  # rounding has then taken that many from the width
         E = complex(E.real, 0 if angle else -state(basis, E.real)[1])
     if k.real < ON_AXIS * abs(k) or E.imag > 0:
         kind = "a growing state" if k.real > ON_AXIS * abs(k) else "a bound or virtual state"

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from ..checks.arguments import ComplexArray, RealArray
-from ..methods import tail_ratio
-from .basis import NODES_AT_ONCE, Basis, Block
+from ..checks import ComplexArray, RealArray, blocks, over_energies
+from .basis import Basis, Block
 from .convergence import Answer, Question
 
-UNDER_BARRIER = 1e-3  # Im c is so small a share of c there that rounding takes its last 3 digits
-CANCELLED = 1e-3  # likewise for the share by which V changes g
+CANCELLED = 1e-3  # if V changes g by a smaller share, rounding takes 3 digits of the difference
 D_WAVE = 5  # its phase starts like k⁵. Higher waves show in nothing, and are held to that size
 BRANCH_SLIP = 2  # radians: more than two phases can differ by and still be on the same branch
 SLOW = 1e-12  # k times V's length: tan(delta) / k is then its limit, even with a tail like 1/r⁴
@@ -20,15 +18,12 @@ def scatter(basis: Basis, E: RealArray) -> tuple[ComplexArray, RealArray]:
 
     S = det(1 - G(E - i0) V) / det(1 - G(E + i0) V), and only c differs between the two.
     """
-    H, last = basis.H, basis.size - 1
-    c = basis.link(E) * tail_ratio(H, E, last)
-    if (faint := c.imag < UNDER_BARRIER * abs(c)).any():
-        c[faint] = H.corner_on_cut(E[faint], basis.size)[0]
+    c = over_energies(lambda E: basis.H.corner_on_cut(E, basis.size), E.astype(complex), ())
     free, real = basis.free.column(E), basis.real.column(E)
     full = real if basis.full is basis.real else basis.full.column(E)
     change = free - full
     close = np.flatnonzero(abs(change) < CANCELLED * abs(free))
-    for part in np.array_split(close, 1 + len(close) // NODES_AT_ONCE):
+    for part in (close[block] for block in blocks(len(close), basis.size)):
         # The same difference by the resolvent identity, which costs size² but does not cancel.
         before, after = (block.column(E[part], slice(None)) for block in (basis.free, basis.full))
         change[part] = -(before @ basis.matrix * after).sum(axis=1)

@@ -13,16 +13,25 @@ from scipy.integrate import solve_ivp
 from scipy.sparse.linalg import splu
 from scipy.special import erfc
 
-from ..checks.arguments import RealArray
+from ..checks import HALF_DIGITS, NOISE, RealArray, blocks
 from ..methods import tail_ratio
-from .basis import NODES_AT_ONCE, Basis
+from .basis import Basis
 from .potential import gauss_rule
 
 JOIN = 0.1  # the tail starts where the state has fallen to this share of its peak
 LOBE = 1e-3  # of the peak: the first lobe that is surely above the error of the sum
 SUMMED = 1e-10  # of the largest coefficient: later ones change no digit that the basis has right
-UNDERFLOW = 1500  # r times the rate of decay, past which a bound state is below the least double
+DEAD = 1500  # r times the rate of decay, past which a bound state is below the least double
 FAR_ZONE = 100  # k r past which an outgoing wave is WKB's to 6 digits
+ROWS_PER_FUNCTION = 4  # the sum then holds nearly as far out as the basis reaches
+SMALL_BASIS = 50  # a smaller one counts as this, since the cut-off needs rows to be smooth in
+HOLDS = 0.8  # t over the number of rows, up to which the cut-off below is flat to rounding
+MIDDLE, WIDTH = 0.7, 0.05  # of the cut-off, as shares of the rows: it ends at erfc(6) = 2e-17
+ITERATIONS = 3  # each gains the ratio of the error of E to the spacing of the levels
+INNER_PANELS = np.linspace(0, 1, 151) ** 2  # 3,600 nodes, closest where the waves are shortest
+OUTER_PANELS = 50  # and four more for each e-folding of r: a weak state's tail spans very many
+OUTWARDS = 1.2  # in the search for that radius: small, since the equation grows stiff past it
+STEP = 0.01  # in log r: a slope to 4 digits, for a term that is itself 1 % in the far zone
 
 Function = Callable[[RealArray], Any]
 
@@ -36,7 +45,7 @@ def coefficients(basis: Basis, E: float, rows: int) -> RealArray:
     block = sparse.block_diag([basis.matrix.real, sparse.csc_matrix((rows - basis.size,) * 2)])
     factors = splu((sparse.diags([off[:-1], diagonal, off[:-1]], [-1, 0, 1]) - block).tocsc())
     vector = np.cos(np.arange(rows) ** 2)
-    for _ in range(3):
+    for _ in range(ITERATIONS):
         vector = factors.solve(vector)
         vector /= abs(vector).max()
     return vector
@@ -44,22 +53,22 @@ def coefficients(basis: Basis, E: float, rows: int) -> RealArray:
 
 def inner_part(basis: Basis, E: float) -> tuple[Function, float]:
     """The basis sum as a function of r, and the radius up to which it holds."""
-    H, scatters = basis.H, basis.H.continuum_edge is not None
-    rows = 4 * max(basis.size, 50, int(H.origin_power))
+    H = basis.H
+    rows = ROWS_PER_FUNCTION * max(basis.size, SMALL_BASIS, int(H.origin_power))
     while rows <= H.largest_size:
-        vector, reach = coefficients(basis, E, rows), H.radius(0.8 * rows)
+        vector, reach = coefficients(basis, E, rows), H.radius(HOLDS * rows)
         # Near threshold the terms alternate and hardly fall, and a smooth cut-off sums them.
-        summable = abs(vector[rows // 2 :]).max() < SUMMED or (scatters and -H.energy_unit < E)
-        if summable and (H.own_potential(reach) > E or (scatters and E > 0)):
+        summable = abs(vector[rows // 2 :]).max() < SUMMED or H.continuum_edge - E < H.energy_unit
+        if summable and (H.own_potential(reach) > E or H.continuum_edge < E):
             break
         rows *= 2
     else:
         raise ValueError(f"the state at E={E:g} is too wide or too narrow: change {H.scale_name}")
-    vector *= erfc((np.arange(rows) / rows - 0.7) / 0.05)  # flat, to rounding, inside `reach`
+    vector *= erfc((np.arange(rows) / rows - MIDDLE) / WIDTH)
 
     def psi(r: RealArray) -> RealArray:
-        parts = np.array_split(r, 1 + r.size * rows // (1000 * NODES_AT_ONCE))
-        return np.concatenate([vector @ H.basis(np.arange(rows), part) for part in parts])
+        parts = [vector @ H.basis(np.arange(rows), r[part]) for part in blocks(r.size, rows // 2)]
+        return np.concatenate([[], *parts])
 
     return psi, reach
 
@@ -78,20 +87,20 @@ def outer_part(basis: Basis, E: float, join: float) -> tuple[Function, float, fl
         here, sin, cos = q(np.exp(x)), np.sin(y[0]), np.cos(y[0])
         return [cos**2 - here * sin**2, (1 + here) * sin * cos]
 
-    if outgoing := H.continuum_edge is not None and E > 0:
+    if outgoing := H.continuum_edge < E:
         barrier = abs(H.own_potential(V.radii)) + abs(V.values) + H.u * H.langer / V.radii**2
         end = max(V.radii[barrier > E / 4].max(initial=end), FAR_ZONE * np.sqrt(H.u / E))
         wave_number = np.sqrt(-q(end))  # per unit of x
-        growth = np.log(q(end * np.exp(0.01)) / q(end / np.exp(0.01))) / 0.02
+        growth = np.log(q(end * np.exp(STEP)) / q(end / np.exp(STEP))) / (2 * STEP)
         start = np.arctan(1 / (1j * wave_number - growth / 4))  # WKB's amplitude is |q|^(-1/4)
     else:
-        while q(end) < UNDERFLOW**2 + H.langer:
-            end *= 1.2
-        start, wave_number = -1 / UNDERFLOW, 0
+        while q(end) < DEAD**2 + H.langer:
+            end *= OUTWARDS
+        start, wave_number = -1 / DEAD, 0
     # LSODA is for the stiff decay, and takes no complex numbers. A width needs fewer digits.
-    method, precision = ("DOP853", 1e-8) if outgoing else ("LSODA", 1e-12)
-    span, options = np.log([end, join]), {"rtol": precision, "atol": precision / 10}
-    path = solve_ivp(slopes, span, [start, 0], method, dense_output=True, **options)
+    method, error = ("DOP853", HALF_DIGITS) if outgoing else ("LSODA", NOISE)
+    span = np.log([end, join])
+    path = solve_ivp(slopes, span, [start, 0], method, dense_output=True, rtol=error, atol=error)
     if not path.success:
         raise RuntimeError(f"the tail of the state at E={E:g} could not be integrated: smooth V")
 
@@ -105,7 +114,7 @@ def outer_part(basis: Basis, E: float, join: float) -> tuple[Function, float, fl
 def state(basis: Basis, E: float) -> tuple[Function, float]:
     """The normalised state at E, whose first lobe is positive, and Gamma/2 from what it loses."""
     inner, reach = inner_part(basis, E)
-    edges = reach * np.linspace(0, 1, 151) ** 2
+    edges = reach * INNER_PANELS
     nodes = gauss_rule(edges)[0]
     values = inner(nodes)
     share = abs(values) / abs(values).max()
@@ -120,7 +129,7 @@ def state(basis: Basis, E: float) -> tuple[Function, float]:
             result[outside] = height * outer(r[outside])
         return result
 
-    far = np.geomspace(join, end, 50 + int(4 * np.log(end / join)))
+    far = np.geomspace(join, end, OUTER_PANELS + int(4 * np.log(end / join)))
     r, weights = gauss_rule(np.append(edges[edges < join], far))
     density = weights * abs(psi(r)) ** 2
     loss = height**2 * flux - density @ basis.V(r).imag

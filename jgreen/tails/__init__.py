@@ -1,1 +1,6 @@
 """The ratio that closes a matrix, from its bands or parameters alone."""
+
+from .bands import Bands, distinct, tridiagonal
+from .estimated import continuation, estimated_tail
+from .general import HORIZON, tail_of_bands, tiny_pivot
+from .recurrence import Recurrence, real_type

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..checks import ComplexArray, RealArray
 
@@ -19,7 +18,7 @@ class Bands(NamedTuple):
     def take(self, rows: Any) -> "Bands":
         return Bands(*(band[rows] for band in self))
 
-    def jacobi(self, E: NDArray[Any], rows: Any) -> tuple[ComplexArray, ComplexArray]:
+    def jacobi(self, E: np.ndarray, rows: Any) -> tuple[ComplexArray, ComplexArray]:
         """J[n,n] and J[n,n+1] of J = E S - H, shaped (rows, energies)."""
         h, h_off, s, s_off = self.take((rows, None))
         return E * s - h, E * s_off - h_off
@@ -30,7 +29,7 @@ def distinct(band: RealArray) -> RealArray:
     return band if band.strides[0] else band[:1]
 
 
-def tridiagonal(diagonal: NDArray[Any], off_diagonal: NDArray[Any]) -> NDArray[Any]:
+def tridiagonal(diagonal: np.ndarray, off_diagonal: np.ndarray) -> np.ndarray:
     """Dense symmetric matrices from bands along the last axis, less the last off-diagonal."""
     n = np.arange(diagonal.shape[-1])
     matrix = np.zeros(diagonal.shape + n.shape, np.result_type(diagonal, off_diagonal, float))

@@ -1,25 +1,22 @@
 """The tail of a Lanczos chain, which has to be guessed from the rows that are known."""
 
-from typing import Any
-
 import numpy as np
 
-from ..checks import ComplexArray, warn
+from ..checks import NOISE, ComplexArray, warn
 from .bands import Bands
 from .general import climb, fixed_point, periodic_tail
 from .periodic import MAX_PERIOD
 
-SAME_ROW = 1e-12  # relative: what rounding does to Lanczos's coefficients
 SETTLING = 0.75  # deviations like 1/n halve as n doubles; those from a gap stay as they are
 TOO_SHORT = 12  # rows: fewer do not show whether the bands settle
 
 
-def continuation(a: list[float], b: list[float]) -> tuple[Any, Any]:
+def continuation(a: list[float], b: list[float]) -> tuple:
     """The cycles that the two bands repeat, or else the constants about which they oscillate."""
     bands = np.array([a, b])
     for period in range(1, min(MAX_PERIOD, len(a) // 2 - 1) + 1):
         late = bands[:, -max(2 * period + 2, len(a) // 4) :]
-        if abs(late[:, period:] - late[:, :-period]).max() <= SAME_ROW * abs(late).max():
+        if abs(late[:, period:] - late[:, :-period]).max() <= NOISE * abs(late).max():
             if period > 1:
                 return tuple(a[-period:]), tuple(b[-period:])
             break
@@ -57,4 +54,4 @@ def settles(bands: Bands, known: int) -> bool:
     deviation = np.array([abs(band[:known] - band[known]) for band in bands[:2]])
     early, late = (deviation[:, end // 2 : end].mean(axis=1) for end in (known // 2, known))
     hopping = abs(bands.h_off[known])
-    return bool((late <= np.minimum(SETTLING * early + SAME_ROW * hopping, hopping / known)).all())
+    return bool((late <= np.minimum(SETTLING * early + NOISE * hopping, hopping / known)).all())

@@ -1,7 +1,6 @@
 """The Coulomb tail far from the basis scale, as on the rays of a contour, by Euler's integral."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..checks import ComplexArray, blocks
 from .recurrence import Recurrence
@@ -10,10 +9,9 @@ SLOW_FRACTION = 0.02  # in |w|: below it, Gauss's fraction takes more steps than
 SMALL_GAMMA = 0.25  # the weight then hardly oscillates, and falls at least like s^(1/4) at s = 0
 NEGLIGIBLE = 40  # the range ends where the weight has fallen by exp(-40) = 4e-18
 STEP = 0.2  # the rule errs by about exp(-pi² / step), since the weight is analytic within pi/2
-CHUNK = 256  # energies at a time, each with some hundreds of nodes
 
 
-def suits_euler(J: Recurrence) -> NDArray[np.bool_]:
+def suits_euler(J: Recurrence) -> np.ndarray:
     """Where Gauss's fraction would be very deep, and gamma is too small to make waves."""
     lam, _, w, kappa, _ = J
     slow = abs(w) < SLOW_FRACTION
@@ -27,12 +25,8 @@ def euler_deficit(J: Recurrence, n: int) -> ComplexArray:
 
     By Euler's integral for 2F1 it is the mean of s over 0 < s < 1, with the weight
     (1 - s)^n s^(mu - 1) (w + x² s)^(2 lam - 1 - mu), where mu = kappa / w must be near lam.
+    The integrals are taken by the trapezoidal rule in v = log(s / (1 - s)).
     """
-    return np.concatenate([weighted_mean(J.take(part), n) for part in blocks(len(J.w), CHUNK)])
-
-
-def weighted_mean(J: Recurrence, n: int) -> ComplexArray:
-    """That mean, by the trapezoidal rule in v = log(s / (1 - s))."""
     lam, x, w, kappa, _ = J
     mu = kappa / w
     lowest = min(np.log(abs(w).min()), -np.log(n + 1)) - NEGLIGIBLE / mu.real.min()
@@ -41,8 +35,10 @@ def weighted_mean(J: Recurrence, n: int) -> ComplexArray:
     step = STEP / np.sqrt(max(1, lam / 2))  # the peak narrows as lam grows
     v = step * np.arange(int(lowest / step), (np.log(2 + lam) + NEGLIGIBLE / (n + 1)) / step)
     log_s, log_rest = -np.logaddexp(0, -v), -np.logaddexp(0, v)
-    s = np.exp(log_s)
-    exponent = (2 * lam - 1 - mu)[:, None] * np.log(w[:, None] / s + (x * x)[:, None])
-    exponent += (2 * lam - 1) * log_s + (n + 1) * log_rest
-    weight = np.exp(exponent - exponent.real.max(axis=1, keepdims=True))
-    return weight @ s / weight.sum(axis=1)
+    s, mean = np.exp(log_s), np.empty_like(w)
+    for i in blocks(len(w), len(v), cached=True):
+        exponent = (2 * lam - 1 - mu[i, None]) * np.log(w[i, None] / s + x[i, None] ** 2)
+        exponent += (2 * lam - 1) * log_s + (n + 1) * log_rest
+        weight = np.exp(exponent - exponent.real.max(axis=1, keepdims=True))
+        mean[i] = weight @ s / weight.sum(axis=1)
+    return mean

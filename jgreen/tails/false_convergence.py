@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks.precision import UNIT_ROUNDOFF
+from ..checks import ROUNDING
 
 NO_DIGITS = 0.01  # a relative error from which on an estimate to first order means nothing
 LOST_AFTER = 3  # such tails in a row; two is normal, where one is infinite and the next zero
@@ -23,7 +23,7 @@ def rounding_error(terms: Iterator[tuple[Any, Any]], w: Any) -> Any:
     for a, b in terms:
         cancelling = abs(bottom) * (abs(b * bottom) + abs(top))
         top, bottom = a * bottom, b * bottom + top
-        error = abs(a) * (error + UNIT_ROUNDOFF * cancelling) + UNIT_ROUNDOFF * abs(top * bottom)
+        error = abs(a) * (error + ROUNDING * cancelling) + ROUNDING * abs(top * bottom)
         norm = abs(top) + abs(bottom)
         top, bottom, error = top / norm, bottom / norm, error / norm / norm
         # A tail without digits falls to the attractive fixed point, and then looks sound again.

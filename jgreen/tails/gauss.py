@@ -7,10 +7,8 @@ Demir, Hlousek and Papp, arXiv math-ph/0604037.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..checks import ComplexArray, blocks
-from ..checks.precision import mp
+from ..checks import ComplexArray, IndexArray, blocks, mp
 from .recurrence import Recurrence
 from .threshold import threshold_deficit
 
@@ -19,18 +17,19 @@ from .threshold import threshold_deficit
 DEPTHS = np.unique(np.geomspace(2, 3000, 48).astype(int))
 TRUNCATION = 1e-14  # a hundredth of the promise, since the rows above may magnify it
 MOST_ROUNDINGS = 150  # 3e-14, for the same reason
+LEVEL_ROUNDINGS = 1e7  # suffices to place a level: there the true error stays near 1e-13
 FAR_OFF = 1000  # a truncation error this many times too large skips two of the depths
 DEEPER = 1.5  # in mpmath a step is dear and the first guess close, so a retry does not double
 SMALL_W = 0.01  # below it, the series about threshold converges quickly
 SERIES_DEPTH = 200  # and in mpmath it then beats a fraction deeper than this
 MPMATH_LOSS = 1e12  # roundings that mpmath may lose, of the digits that it was given to spare
-CHUNK = 4096  # energies at a time: the working arrays then stay in the processor's cache
 FEW = 6  # below this many energies, scalars are quicker than arrays
 
 
-def batches(which: NDArray[np.intp]) -> list[Any]:
+def batches(which: IndexArray) -> list[Any]:
     """Split indices into cache-sized arrays, or into single indices if they are few."""
-    return list(which) if len(which) < FEW else [which[part] for part in blocks(len(which), CHUNK)]
+    parts = blocks(len(which), 2 * len(Recurrence._fields), cached=True)
+    return list(which) if len(which) < FEW else [which[part] for part in parts]
 
 
 def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
@@ -73,12 +72,14 @@ def likely_depth(w: Any, kappa: Any, n: int, truncation: float) -> Any:
     return depth + np.fmax(0, np.where(w == 0, 0, -(kappa / w).real))
 
 
-def gauss_deficit(J: Recurrence, n: int) -> ComplexArray:
+def gauss_deficit(J: Recurrence, n: int, for_levels: bool = False) -> ComplexArray:
     """The deficit at row n on the physical sheet, and NaN where rounding has spoilt it."""
     # A long double spends half of its further digits on accuracy, and half on tolerating rounding.
     gain = float(np.finfo(float).eps / np.finfo(J.w.dtype).eps) ** 0.5
-    aim, most_rounding = TRUNCATION / gain, MOST_ROUNDINGS * gain
+    aim, most_rounding = TRUNCATION / gain, LEVEL_ROUNDINGS if for_levels else MOST_ROUNDINGS * gain
     level = np.searchsorted(DEPTHS, likely_depth(J.w, J.kappa, n, aim))
+    if for_levels:  # their depths all differ, and one deep pass is quicker than one for each
+        level = level.clip(level[level < len(DEPTHS)].max(initial=0))
     result = np.full_like(J.w, np.nan)
     while (lowest := level.min(initial=len(DEPTHS))) < len(DEPTHS):
         for which in batches(np.flatnonzero(level == lowest)):

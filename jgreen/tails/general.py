@@ -10,33 +10,26 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..checks import ComplexArray, RealArray, blocks, warn
-from ..checks.precision import TINY, UNDERFLOW
+from ..checks import ACCURACY, TINY, UNDERFLOW, ComplexArray, RealArray, blocks, warn
 from .bands import Bands
 from .periodic import TIE, find_period, periodic_green
 
 HORIZON = 2**17  # rows: a millisecond to read, and a second or two to climb
 FIRST_DEPTH = 16  # rows: fewer would save nothing against the cost of the fixed point
-TAIL_TOLERANCE = 1e-12  # the accuracy that `green` promises
 CORRECTIONS = 3  # of the fixed point for drift; a fourth difference is then what is left out
 FASTER_THAN_N = 2.1  # growth as n doubles: 2 for a hopping like n, and 5 % for its lower terms
 BAND = 1.99  # a diagonal below 2 hoppings lets waves travel; the radial bases tend to 2 itself
 BAND_LOOKS = 24  # rows out to the horizon, under a factor 1.5 apart: enough for smooth bands
-CLIMB_ENTRIES = 2**18  # rows times energies at a time: 4 MB
 
 
-def infinite_tail(bands: Bands, E: ComplexArray, n: int) -> ComplexArray:
-    """The tail of an infinite model, from its rows up to the horizon or as far as they exist."""
+def tail_of_bands(bands: Bands, E: ComplexArray, n: int, finite: bool) -> ComplexArray:
+    """The tail, from all the rows of a finite model or those of another up to the horizon."""
+    if finite:
+        return climb(bands, E, n, len(bands.h), np.zeros_like(E))
     if len(bands.h) == HORIZON and (repetition := find_period(bands)):
         return periodic_tail(bands, E, n, *repetition)
     return converged_tail(bands, E, n)
-
-
-def finite_tail(bands: Bands, E: ComplexArray, n: int) -> ComplexArray:
-    """The tail of a finite model: a fraction that ends."""
-    return climb(bands, E, n, len(bands.h), np.zeros_like(E))
 
 
 def periodic_tail(bands: Bands, E: ComplexArray, n: int, start: int, period: int) -> ComplexArray:
@@ -45,7 +38,7 @@ def periodic_tail(bands: Bands, E: ComplexArray, n: int, start: int, period: int
     if period == 1:
         return climb(bands, E, n, depth, fixed_point(bands, E, start, 0))
     cell = bands.take(start + (depth - start + np.arange(period)) % period)
-    below = [periodic_green(cell, E[part]) for part in blocks(len(E), CLIMB_ENTRIES // period)]
+    below = [periodic_green(cell, E[part]) for part in blocks(len(E), 4 * period)]
     return climb(bands, E, n, depth, np.concatenate(below))
 
 
@@ -62,11 +55,11 @@ def converged_tail(bands: Bands, E: ComplexArray, n: int) -> ComplexArray:
         below = fixed_point(bands, energies, depth, CORRECTIONS)
         gain = np.ones(todo.size)
         better = climb(bands, energies, n, depth, below, gain)
-        done = abs(better - ratio[todo]) <= TAIL_TOLERANCE * abs(better) * (1 + abs(better))
-        if (gain[done] > TAIL_TOLERANCE).any():
+        done = abs(better - ratio[todo]) <= ACCURACY * abs(better) * (1 + abs(better))
+        if (gain[done] > ACCURACY).any():
             gain *= np.where(turns_back(bands, energies, depth), 1, reflection()[depth])
         ratio[todo] = better
-        todo, extra = todo[~(done & (gain <= TAIL_TOLERANCE))], 2 * extra
+        todo, extra = todo[~(done & (gain <= ACCURACY))], 2 * extra
         if todo.size and depth == deepest:
             warn(
                 f"the continued fraction has not converged after {depth} rows at {todo.size} "
@@ -91,9 +84,9 @@ def climb(
 
     `gain` is multiplied, in place, by the factor by which a relative error in `below` shrinks.
     """
-    block = max(1, CLIMB_ENTRIES // len(E))
-    for top in range(depth - 1, n, -block):
-        diagonal, off = bands.jacobi(E, slice(top, max(n, top - block), -1))
+    rows = np.arange(depth - 1, n, -1)
+    for block in blocks(len(rows), len(E), cached=True):
+        diagonal, off = bands.jacobi(E, rows[block])
         tiny = tiny_pivot(diagonal[-1:], off[-1:])
         steps = np.empty((len(off) + 1, len(E)), complex)
         steps[0] = below
@@ -137,7 +130,7 @@ def reflection_beyond(bands: Bands) -> RealArray:
     return np.maximum.accumulate(bumps.max(axis=0)[::-1])[::-1].clip(max=1)
 
 
-def turns_back(bands: Bands, E: ComplexArray, depth: int) -> NDArray[np.bool_]:
+def turns_back(bands: Bands, E: ComplexArray, depth: int) -> np.ndarray:
     """Whether Re E enters or leaves the local band somewhere beyond `depth`."""
     d, c = bands.jacobi(E.real, np.geomspace(depth, len(bands.h) - 1, BAND_LOOKS).astype(int))
     inside = abs(d) < 2 * abs(c)

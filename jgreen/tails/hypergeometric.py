@@ -5,12 +5,12 @@ those few energies are done again by the same formulas in mpmath. All energies h
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..checks import ComplexArray, RealArray, warn
-from ..checks.precision import mp, precision
+from ..checks import ComplexArray, RealArray, mp, precision, warn
 from . import rounding
 from .euler import euler_deficit, suits_euler
 from .gauss import batches, gauss_deficit, precise_deficit
@@ -19,18 +19,15 @@ from .recurrence import Recurrence, physical_rows, sheet_gap, step_up, unphysica
 RecurrenceAt = Callable[[Any], Recurrence]  # at an array of energies, or at one mpmath energy
 
 HAS_LONG_DOUBLE = np.finfo(np.longdouble).eps < np.finfo(float).eps  # not on Windows, Apple chips
-OUT_OF_REACH = mp.NoConvergence, ValueError, ZeroDivisionError  # how mpmath gives up
 NUDGE = 1e-20  # moves mpmath off an exact pole, by far less than a double can show
 TAIL_DIGITS = 32  # `precise_deficit` may lose 12, which leaves more than a double holds
 DIGITS = {"physical": 45, "unphysical": 75}  # a pole costs NUDGE, and two that cancel its square
 
 
-def tail(at: RecurrenceAt, E: ComplexArray, n: int, sheet: str) -> ComplexArray:
-    """G[0,n+1] / G[0,n]."""
-    if sheet == "unphysical":
-        return rows(at, E, n + 1, sheet)[1, n]
+def tail(at: RecurrenceAt, E: ComplexArray, n: int, for_levels: bool = False) -> ComplexArray:
+    """G[0,n+1] / G[0,n] on the physical sheet, in full or well enough to place a level."""
     J = at(E)
-    return step_up(J, n + 1, deficit(at, E, J, n + 1))[1]
+    return step_up(J, n + 1, deficit(at, E, J, n + 1, for_levels))[1]
 
 
 def diagonal_and_ratios(at: RecurrenceAt, E: ComplexArray, size: int, sheet: str) -> ComplexArray:
@@ -55,13 +52,12 @@ def rows_among_poles(at: RecurrenceAt, E: ComplexArray, size: int) -> ComplexArr
     J, step = at(E), 1 + rounding.SLOPE_STEP
     result, with_E, with_x = map(in_doubles, (J, at(E * step), J._replace(x=J.x * step)))
     for i in np.flatnonzero(rounding.swings_cancel(result, with_E, with_x)):
-        result[..., i] = in_mpmath(at, E[i], DIGITS["physical"], precise_rows, size, "physical")
+        result[..., i] = redone(at, E[i], size, "physical")
     return result
 
 
-def log_jump(at: RecurrenceAt, E: RealArray) -> RealArray:
+def log_jump(J: Recurrence) -> RealArray:
     """log(-Im G[0,0]) on the cut. It keeps its digits where Im G is far below the rounding of G."""
-    J = at(E.astype(complex))
     return sum(sheet_gap(J)).real - np.log(abs(2 * J.unit))
 
 
@@ -82,20 +78,23 @@ def rows(at: RecurrenceAt, E: ComplexArray, size: int, sheet: str) -> ComplexArr
         result[0][:, which], result[1][:, which] = found[:2]
     unsure |= ~np.isfinite(result).all(axis=(0, 1))
     for i in np.flatnonzero(unsure & np.isfinite(deficits)):
-        result[..., i] = in_mpmath(at, E[i], DIGITS[sheet], precise_rows, size, sheet)
+        result[..., i] = redone(at, E[i], size, sheet)
     return result
 
 
-def deficit(at: RecurrenceAt, E: ComplexArray, J: Recurrence, n: int) -> ComplexArray:
+def deficit(at: RecurrenceAt, E: Any, J: Recurrence, n: int, for_levels: bool = False) -> Any:
     """The deficit at row n on the physical sheet, by the route that suits each energy."""
-    if (far := suits_euler(J)).any():
-        result = np.empty_like(E)
-        result[~far], result[far] = gauss_deficit(J.take(~far), n), euler_deficit(J.take(far), n)
-    else:
-        result = gauss_deficit(J, n)
+    result, far = np.empty_like(E), suits_euler(J)
+    result[~far] = gauss_deficit(J.take(~far) if far.any() else J, n, for_levels)
+    if far.any():
+        result[far] = euler_deficit(J.take(far), n)
     for i in np.flatnonzero(~np.isfinite(result)):
-        result[i] = in_mpmath(at, E[i], TAIL_DIGITS, precise_deficit, n)
+        result[i] = in_mpmath(at, E[i], TAIL_DIGITS, lambda E: precise_deficit(at(E), n))
     return result
+
+
+def redone(at: RecurrenceAt, E: Any, size: int, sheet: str) -> ComplexArray:
+    return in_mpmath(at, E, DIGITS[sheet], lambda E: precise_rows(at(E), size, sheet))
 
 
 def precise_rows(J: Recurrence, size: int, sheet: str) -> list[list[Any]]:
@@ -114,21 +113,12 @@ def guard_digits(at: RecurrenceAt, E: Any) -> int:
     return 0 if w == 0 else max(0, -int(mp.log10(abs(w))))
 
 
-def in_mpmath(
-    at: RecurrenceAt, E: Any, digits: int, compute: Callable[..., Any], *rest: Any
-) -> Any:
-    """`compute(J, *rest)` at one energy, with `digits` to spare, rounded to doubles."""
-    with precision(digits):
-        E = mp.mpc(complex(E))
-        with mp.extradps(guard_digits(at, E)):
-            try:
-                return np.array(compute(at(E * (1 + mp.mpf(NUDGE))), *rest), complex)
-            except OUT_OF_REACH:
-                return out_of_reach(E)
-
-
-def out_of_reach(E: Any) -> float:
-    """NaN, with the warning for an energy at which mpmath too has failed."""
+def in_mpmath(at: RecurrenceAt, E: Any, digits: int | None, compute: Callable[[Any], Any]) -> Any:
+    """`compute(E)` at one energy, with `digits` to spare, rounded to doubles."""
+    with precision(digits), suppress(mp.NoConvergence, ValueError, ZeroDivisionError):
+        energy = mp.mpc(complex(E))
+        with mp.extradps(guard_digits(at, energy)):
+            return np.array(compute(energy * (1 + mp.mpf(NUDGE))), complex)
     warn(
         f"no digit of G could be found at E={complex(E):g}, and its entries are NaN. Choose a "
         "basis scale nearer to that of the energy, or a smaller size"

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import ComplexArray, RealArray, warn
-from ..checks.precision import TINY, mp, precision
+from ..checks import NOISE, TINY, ComplexArray, RealArray, mp, precision, warn
 from .bands import Bands, distinct
 
 MAX_PERIOD = 512  # past the Fibonacci number 377, and still a millisecond for one energy
@@ -17,8 +16,7 @@ PHASE_NOISE = 1e-9  # of the amplitude: what rounding does to cos(2π n / 3) in 
 NOISE_MARGIN = 16  # by which that noise may pass its trend, which is linear in n
 TIE = 1e-7  # two waves whose rates of decay differ by less than sqrt(rounding) both travel
 NEAR_EDGE = 3e-3  # fixed points this close together have lost three digits: mpmath takes over
-CLOSED_GAP = 1e-12  # for a map this near the identity, the bands' last bits decide about a gap
-OVER_THE_GAP = 1e-9  # relative Im E: far above such a gap, and too small to change 7 digits of G
+OVER_THE_GAP = 1e-9  # relative Im E: far above a gap of rounding, and changes no 7 digits of G
 LIFTED_DIGITS = 150  # 100 to tell E + i TINY from E, and the rest for what a band edge cancels
 RESCALE_EVERY = 8  # rows: often enough to stay in range; mpmath takes what does not
 
@@ -54,7 +52,7 @@ def regular_from(band: RealArray, period: int, noise: float) -> int:
 def periodic_green(cell: Bands, E: ComplexArray) -> ComplexArray:
     """G[0,0] of the chain that repeats the rows `cell` for ever, for Im E >= 0."""
     g, apart, contrast, unit = fixed_point_of_period(cell, E, np.sqrt)
-    if (closed := contrast < CLOSED_GAP).any():
+    if (closed := contrast < NOISE).any():  # the map is the identity, but for rounding
         warn(
             f"two bands touch at E={E[closed][0]:g}, and rounding decides whether a gap opens "
             "there. G is given as if none did, to some 7 digits. Move E a little aside"

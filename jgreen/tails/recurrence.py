@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import loggamma
 
-from ..checks.precision import TINY, mp
+from ..checks import TINY, mp
 
 
 class Recurrence(NamedTuple):

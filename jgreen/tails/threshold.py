@@ -11,7 +11,7 @@ The series are summed here because mu is infinite at threshold, though each mu w
 
 from typing import Any
 
-from ..checks.precision import mp
+from ..checks import mp
 
 SPARE_DIGITS = 10  # over those that the series are seen to cancel
 MOST_EXTRA_DIGITS = 3000  # beyond these, and

@@ -12,7 +12,8 @@ from scipy.linalg import eigh, eigvalsh_tridiagonal
 from scipy.special import jv
 
 import jgreen as jg
-from jgreen.contours import quadrature, resolvent
+from jgreen.checks import energies
+from jgreen.contours import quadrature
 
 spectrum = jg.Model.locate_spectrum
 HYDROGEN = jg.Coulomb(Z=1, b=1.3)
@@ -207,7 +208,7 @@ def test_working_memory_stays_near_the_size_of_the_result(monkeypatch):
     H = jg.Chain(np.zeros(300), np.ones(299))
     levels, vectors = eigh(H.hamiltonian(300))
     H.locate_spectrum()
-    monkeypatch.setattr(resolvent, "WORKING_ENTRIES", 2**14)  # so that a small result dwarfs them
+    monkeypatch.setattr(energies, "MEMORY", 2**14)  # so that a small result dwarfs them
     monkeypatch.setattr(quadrature, "PANELS_AT_A_TIME", 4)
     tracemalloc.start()
     result = jg.operator_function(H, np.exp, 300)

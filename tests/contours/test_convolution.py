@@ -8,7 +8,7 @@ import pytest
 from scipy.linalg import eigh
 
 import jgreen as jg
-from jgreen.contours import resolvent
+from jgreen.checks import energies
 
 OSCILLATOR = jg.Oscillator(1, 1.4, l=1)
 LINE = jg.Chain(lambda n: 0, lambda n: np.where(n == 0, np.sqrt(2), 1))
@@ -159,7 +159,7 @@ def test_bad_arguments():
 @pytest.mark.parametrize("H", [jg.Coulomb(2, 2.5), jg.Chain(np.arange(50), np.ones(49))])
 def test_working_memory_stays_near_the_size_of_the_result(H, monkeypatch):
     expected = jg.convolve(H, H, -2.88, 2)
-    monkeypatch.setattr(resolvent, "WORKING_ENTRIES", 2**15)  # so that a small result dwarfs it
+    monkeypatch.setattr(energies, "MEMORY", 2**15)  # so that a small result dwarfs it
     tracemalloc.start()
     result = jg.convolve(H, H, -2.88, 30)
     peak = tracemalloc.get_traced_memory()[1]

@@ -19,12 +19,16 @@ class Spiked(RadialModel):
     v: float = 2
 
     D, mass, hbar = 3, 0.5, 1
-    scale_name = "v"
+    scale_name, power = "v", 2
     energy_unit = 2
 
     @property
     def l(self):  # noqa: E743
         return math.sqrt(self.g + 0.25) - 0.5
+
+    @property
+    def length(self):
+        return self.v**-0.5
 
     def hamiltonian_bands(self, n):
         a = self.l + 1.5
@@ -39,20 +43,11 @@ class Spiked(RadialModel):
         t = self.v * np.asarray(r) ** 2
         return (4 * self.v) ** 0.25 * laguerre_function(n, self.l + 0.5, (self.l + 1) / 2, t)
 
-    def radius(self, t):
-        return np.sqrt(t / self.v)
+    def level(self, n):
+        return 4 * n + 2 * self.l + 3
 
-    def turning_point(self, size):
-        return 4 * size + 2 * self.l + 3
-
-    def resolution(self, size, r):
-        return self.v * (self.turning_point(size) - self.v * r**2)
-
-    def levels(self, count):
-        return 4 * np.arange(count) + 2 * self.l + 3
-
-    def levels_below(self, E):
-        return max(0, math.ceil((E - 2 * self.l - 3) / 4))
+    def level_index(self, E):
+        return (E - 2 * self.l - 3) / 4
 
 
 def test_green():
@@ -73,7 +68,7 @@ def test_levels_and_a_wave_function(size):
 
 
 def test_the_corner_that_any_model_gets_is_that_of_the_closed_form():
-    H, E = jg.Coulomb(Z=1, b=2, l=1), np.array([0.3, 5])
+    H, E = jg.Coulomb(Z=1, b=2, l=1), np.array([0.3, 5], complex)
     assert np.array(RadialModel.corner_on_cut(H, E, 7)) == pytest.approx(
         np.array(H.corner_on_cut(E, 7)), rel=1e-11
     )
