@@ -73,7 +73,7 @@ def convolve(H1: Model, H2: Model, z: ArrayLike, size: int) -> ComplexArray:
         error = along(contour, Resolvent(H1, size), Resolvent(H2, size), upper, out)
         if each.imag < 0:
             np.conjugate(out, out=out)
-        if error > INTEGRAL_TOLERANCE:
+        if not error <= INTEGRAL_TOLERANCE:
             unsure.append((error, each))
     if unsure:
         error, worst = max(unsure, key=lambda pair: pair[0])
@@ -166,7 +166,7 @@ def along(contour: Contour, G1: Resolvent, G2: Resolvent, z: complex, out: Compl
     index[rows, columns] = index[columns, rows] = range(len(rows))
     for i in range(size):
         out[i] = packed[index[i, None, :, None], index[:, None, :]]
-    return error if np.isinf(error) else error / abs(packed).max()
+    return error / abs(packed).max()
 
 
 def residues(G: Resolvent, count: int) -> tuple[RealArray, RealArray]:

@@ -33,7 +33,7 @@ class Rule(NamedTuple):
     nodes: ComplexArray
     weights: ComplexArray
     value: ComplexArray
-    error: float  # estimated, rounding included; infinite if the integrand was not finite
+    error: float  # estimated, rounding included; not finite if the integrand was not
 
 
 def ray(start: complex, direction: complex, near: float, length: float, sign: int = 1) -> Piece:
@@ -88,4 +88,4 @@ def adapt(path: list[Piece], integrand: Function, budget: int = MANY_PANELS) -> 
             break
     nodes, weights, sums = map(np.concatenate, zip(*kept, strict=True))
     error += SUM_ROUNDING * kept_modulus
-    return Rule(nodes, weights, sums.sum(axis=0), error if np.isfinite(error) else np.inf)
+    return Rule(nodes, weights, sums.sum(axis=0), error)

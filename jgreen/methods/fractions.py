@@ -113,8 +113,8 @@ class ContinuedFraction:
         error = rounding_error(terms.original(range(n, 0, -1)), tail(n))
         if terms.tails:
             error = error + abs(self._backward(terms.rounded_otherwise(), n, tail) - value)
-        harmful = error > max(tolerance, ACCURACY) * abs(value)
-        if np.any(harmful & (converged | (error > ROUNDING_SHARE * change))):
+        harmless = np.fmax(max(tolerance, ACCURACY) * abs(value), ROUNDING_SHARE * change)
+        if np.any(error > harmless):
             warn(
                 "rounding has taken digits of this fraction, perhaps all: its terms cancel. Use "
                 "another fraction for these arguments, fewer Bauer-Muir transforms, or mpmath"

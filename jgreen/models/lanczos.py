@@ -115,8 +115,7 @@ def recursion(
             b.append(float(norm(rest)))
             # Rounding is set by the entries of A that this vector touches, which signs reveal.
             small = b[-1] <= NOISE * max(reached, typical)
-            noise = small and b[-1] <= NOISE * max(reached, norm(product(A, signs * vector)))
-            if noise or (reorthogonalize and n + 1 == len(vector)):
+            if small and b[-1] <= NOISE * max(reached, norm(product(A, signs * vector))):
                 b[-1] = 0.0
                 break
             previous, vector = vector, rest / b[-1]

@@ -59,7 +59,7 @@ class SolvableModel(RadialModel):
             if J.x == 0 or abs(J.w) < NEAR_ONE:
                 g00 = hypergeometric.precise_rows(J, 1, sheet)[0][0]
             else:
-                if sheet == "unphysical" and E.imag == 0 and E.real < 0:
+                if sheet == "unphysical":
                     E *= 1 - 1j * mp.eps**OFF_THE_CUT
                 lam, x, w, kappa, unit = self._recurrence(E, sheet)
                 mu = kappa / w

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import eig, eigh, lapack, solve
 
-from ..checks import IndexArray, RealArray, blocks
+from ..checks import TINY, IndexArray, RealArray, blocks
 from ..models.radial import RadialModel
 from .potential import NODES, Potential, gauss_rule
 
@@ -63,9 +63,13 @@ class Block:
         self.energies = (1 / inverse - shift)[::-1]
         self._residues = np.ascontiguousarray((vectors * left / inverse).T[::-1])
 
+    def off_poles(self, E: RealArray) -> RealArray:
+        """An E on an eigenvalue counts as just below it, by a step that has a reciprocal at 0."""
+        return E - np.isin(E, self.energies) * (abs(np.spacing(E)) + TINY * abs(self.energies[-1]))
+
     def column(self, E: RealArray, rows: int | slice = -1) -> np.ndarray:
-        """Rows of the last column, by default g. An E on an eigenvalue counts as just below it."""
-        E = np.where(np.isin(E, self.energies), np.nextafter(E, -np.inf), E)
+        """Rows of the last column, by default g."""
+        E = self.off_poles(E)
         parts = [E[part] for part in blocks(len(E), len(self.energies), cached=True)]
         residues = np.ascontiguousarray(self._residues[:, rows])
         return np.concatenate([1 / np.subtract.outer(e, self.energies) @ residues for e in parts])

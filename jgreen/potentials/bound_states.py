@@ -38,7 +38,7 @@ def census(basis: Basis, E: RealArray) -> tuple[IndexArray, RealArray]:
         count += H.levels_below(E).astype(int) - positive(basis.free)[0]
     # Neither the poles of g nor those of c are left in the size.
     beside = basis.real.energies.take(basis.real.below(E) + [[-1], [0]], mode="clip")
-    gap = np.maximum(abs(E - beside).min(axis=0), abs(np.spacing(E)))
+    gap = abs(basis.real.off_poles(E) - beside).min(axis=0)
     return count, abs(factor) * gap / np.hypot(1, ratio)
 
 

@@ -16,6 +16,19 @@ ONES = jg.ContinuedFraction(lambda i: 1, lambda i: 1)
 
 BAD = [
     (ValueError, "b=0", lambda: jg.Coulomb(b=0)),
+    (ValueError, "a positive finite number", lambda: jg.Coulomb(b=-1)),
+    (ValueError, "a finite real number", lambda: jg.Coulomb(Z=math.inf)),
+    (ValueError, "from 1 up,", lambda: jg.lanczos(np.eye(2), [1, 0], 0)),
+    (ValueError, "at least 0,", lambda: H.basis(0, [1, -1])),
+    (ValueError, "real and finite,", lambda: jg.Chain([math.inf], [])),
+    (ValueError, "n=", lambda: H.basis([0, -1], 1)),
+    (ValueError, "sheet=", lambda: jg.green(H, 1, 2, np.array(["physical"] * 2))),
+    (ValueError, "flat sequence", lambda: jg.Chain(np.array(1.0), [])),
+    (TypeError, "diagonal=", lambda: jg.Chain(iter([1, 2]), [1])),
+    (ValueError, "tail=", lambda: jg.lanczos(np.eye(2), [1, 0], 1, tail=(0, 1, 2))),
+    (ValueError, "tail=", lambda: jg.lanczos(np.eye(2), [1, 0], 1, tail=("0", "1"))),
+    (ValueError, "A.shape=", lambda: jg.lanczos([1, 2], [1, 0], 1)),
+    (TypeError, "A=", lambda: jg.lanczos([["1"]], [1], 1)),
     (ValueError, "Z=nan", lambda: jg.Coulomb(Z=math.nan)),
     (TypeError, "Z=1j", lambda: jg.Coulomb(Z=1j)),
     (TypeError, "l=0.5", lambda: jg.Oscillator(l=0.5)),
@@ -107,6 +120,11 @@ def test_a_masked_energy_is_nan():
         G = jg.green(H, energies, 1).ravel()
         assert G[0] == jg.green(H, 1, 1)
         assert np.isnan(G[1])
+
+
+def test_no_indices_and_no_energies():
+    assert H.basis([], [1, 2]).shape == (0, 2)
+    assert jg.pincherle_fraction(H, []).approximant(40).shape == (0,)
 
 
 def test_si_units():

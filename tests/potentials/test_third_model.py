@@ -1,4 +1,4 @@
-"""A radial model is one new file. This one has bands and levels, and no closed form for G."""
+"""A radial model is one new file. These have bands and levels, and no closed form for G."""
 
 import math
 from dataclasses import dataclass
@@ -50,6 +50,43 @@ class Spiked(RadialModel):
         return (E - 2 * self.l - 3) / 4
 
 
+@dataclass(frozen=True)
+class Kratzer(RadialModel):
+    """H = -d²/dr² + 2 / r² - 4 / r, in the Laguerre functions of t = 2 b r. It has a continuum."""
+
+    b: float = 2
+
+    l, D, mass, hbar = 1, 3, 0.5, 1
+    scale_name, power = "b", 1
+    continuum_edge = 0
+
+    @property
+    def length(self):
+        return 0.5 / self.b
+
+    @property
+    def energy_unit(self):
+        return self.b**2
+
+    def overlap_bands(self, n):
+        return (n + 2) / self.b, -np.sqrt((n + 1) * (n + 4)) / (2 * self.b)
+
+    def hamiltonian_bands(self, n):
+        return self.b * (n + 2) - 4, self.b * np.sqrt((n + 1) * (n + 4)) / 2
+
+    def own_potential(self, r):
+        return -4 / r
+
+    def basis(self, n, r):
+        return laguerre_function(n, 3, 2, np.asarray(r) / self.length)
+
+    def level(self, n):
+        return -4 / (n + 2) ** 2
+
+    def level_index(self, E):
+        return 2 / np.sqrt(abs(E)) - 2
+
+
 def test_green():
     H, E = Spiked(1.3), 5 + 1j
     dense = np.linalg.inv(E * np.eye(200) - H.hamiltonian(200))
@@ -65,6 +102,20 @@ def test_levels_and_a_wave_function(size):
     assert system.wave_function(levels[1], r) == pytest.approx(H.basis(1, r), rel=1e-7, abs=0)
     with pytest.raises(TypeError, match="does not scatter"):
         system.phase_shift(1)
+
+
+def test_a_model_with_a_continuum():
+    def V(r):
+        return 15 * r**2 * np.exp(-r)
+
+    H, E, r = Kratzer(), np.array([0.5, 3]), np.array([0.5, 9])
+    ours, closed = (jg.Perturbed(each, V, 80) for each in (H, jg.Coulomb(4, 2, 1, mass=0.5)))
+    levels = closed.bound_states(2)
+    assert ours.bound_states(2) == pytest.approx(levels, rel=1e-10)
+    assert ours.wave_function(levels[0], r) == pytest.approx(closed.wave_function(levels[0], r))
+    assert ours.phase_shift(E) == pytest.approx(closed.phase_shift(E), rel=1e-9)
+    with pytest.raises(ValueError, match="no second sheet"):
+        ours.resonance(4)
 
 
 def test_the_corner_that_any_model_gets_is_that_of_the_closed_form():

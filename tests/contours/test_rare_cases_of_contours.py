@@ -1,0 +1,53 @@
+"""Spectra and contours that reach the guards of the integrals, which ordinary ones pass by."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.linalg import eigh
+
+import jgreen as jg
+
+
+def shifted_line(centre):
+    return jg.Chain(lambda n: centre, lambda n: 1)
+
+
+def test_two_bands_that_lie_far_apart():
+    near = jg.convolve(shifted_line(0), shifted_line(0), 1 + 0.3j, 2)
+    far = jg.convolve(shifted_line(3e3), shifted_line(-3e3), 1 + 0.3j, 2)
+    assert_allclose(far, near, rtol=1e-10)
+
+
+def test_two_bands_that_all_but_touch_z():
+    z = -4 - 1e-14 + 0.5j
+    apart = jg.convolve(shifted_line(0), shifted_line(0), z + 2e-14, 2)
+    assert_allclose(jg.convolve(shifted_line(0), shifted_line(0), z, 2), apart, rtol=1e-10)
+
+
+@pytest.mark.parametrize("unit", [1e-19, 1e19])
+def test_a_function_of_h_in_other_units(unit):
+    H = jg.Oscillator(hbar=unit)
+    levels, vectors = eigh(H.hamiltonian(60) / unit)
+    heat = jg.operator_function(H, lambda E: np.exp(-E / unit), 2)
+    assert_allclose(heat, (vectors[:2] * np.exp(-levels)) @ vectors[:2].T, rtol=1e-11)
+
+
+def test_a_spectrum_that_is_bounded_only_above():
+    H = jg.Chain(lambda n: -2.0 * n, lambda n: 0.5)
+    levels, vectors = eigh(H.hamiltonian(40))
+    expected = (vectors[:2] * np.exp(levels)) @ vectors[:2].T
+    assert_allclose(jg.operator_function(H, np.exp, 2), expected, rtol=1e-11)
+
+
+def test_a_spectrum_of_one_point():
+    assert_allclose(jg.operator_function(jg.Chain([2], []), np.exp, 1), np.exp(2), rtol=1e-12)
+
+
+def test_an_f_that_is_not_finite_on_the_contour_warns():
+    with pytest.warns(jg.AccuracyWarning, match="uncertain"):
+        jg.contour_integral(jg.Oscillator(), jg.Ellipse(1.5, 1), 1, lambda E: np.nan * E)
+
+
+def test_a_cut_counts_even_where_a_barrier_hides_it():
+    with pytest.warns(jg.AccuracyWarning, match="crosses the continuous spectrum"):
+        jg.contour_integral(jg.Coulomb(Z=-10), jg.Ellipse(0, 0.01), 1)
