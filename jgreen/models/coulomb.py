@@ -10,7 +10,7 @@ import numpy as np
 from ..checks import ArrayLike, ComplexArray, IndexArray, RealArray, arguments, mp, precision
 from ..tails import Recurrence, hypergeometric, real_type
 from .laguerre import MAX_DEGREE, laguerre_function
-from .solvable import MAX_L, SolvableModel
+from .solvable import MAX_L, SPARE_DIGITS, SolvableModel
 
 AT_THRESHOLD = 1e-36  # in units of u b²: k/b is then below the rounding of a double
 UNDER_BARRIER = 1e-3  # Im c is so small a share of c there that rounding takes its last 3 digits
@@ -171,9 +171,11 @@ class Coulomb(SolvableModel):
         if not np.isfinite(energy) or self._on_pole(energy, sheet):
             return np.full(inner.shape, np.nan, complex)[()]
         # Threshold is reached as a limit, and a large gamma takes digits of its own.
-        k = complex(self.wave_number(energy or AT_THRESHOLD * self.energy_unit, sheet))
-        with precision(None, int(np.log10(1 + abs(self.Z / (self.u * k))))):
+        E = complex(energy) or AT_THRESHOLD * self.energy_unit
+        k = complex(self.wave_number(E, sheet))
+        with precision(None, SPARE_DIGITS + int(np.log10(1 + abs(self.Z / (self.u * k))))):
             ik, lam = mp.mpc(1j * k), mp.mpf(self.lam)
+            ik = (ik - E / (self.u * ik)) / 2  # Newton's step, for the spare digits of k
             i_gamma = self.Z / (2 * self.u * ik)
             factor = mp.gamma(lam + i_gamma) / (2 * self.u * ik * mp.gamma(2 * lam))
             regular, outgoing = (

@@ -50,5 +50,5 @@ def end_of_plateau(terms: Callable[[range], Iterator[tuple[Any, Any]]]) -> int:
     ratio = np.array(np.broadcast_arrays(*ratios)).reshape(len(ratios), -1)
     peak = np.cumprod(ratio[1:-2] > STEADY * ratio[:-3], axis=0).sum(axis=0)
     highest, later = np.take_along_axis(ratio, np.array([peak, peak + 2]), axis=0)
-    swaps = (peak > 0) & (highest > NEAR_SWAP) & (highest > STEADY**2 * later)
+    swaps = (highest > NEAR_SWAP) & (highest > STEADY**2 * later)
     return PAST_SWAP * int(LOOK_AT[peak[swaps]].max(initial=0))

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import ComplexArray, IndexArray, blocks, mp
+from ..checks import ROUNDING, ComplexArray, IndexArray, blocks, mp
+from .false_convergence import NO_DIGITS
 from .recurrence import Recurrence
 from .threshold import threshold_deficit
 
@@ -32,6 +33,16 @@ def batches(which: IndexArray) -> list[Any]:
     return list(which) if len(which) < FEW else [which[part] for part in parts]
 
 
+def unsteady_depth(J: Recurrence) -> Any:
+    """The depth down to which attraction turns the signs of the terms, so that errors can grow.
+
+    That is 2 lam - mu. The second bound lets it fade out with the attraction, at mu = lam.
+    """
+    lam, w, kappa = float(J.lam), np.complex128(J.w), np.complex128(J.kappa)
+    mu = np.where(w == 0, lam, (kappa / w).real)
+    return np.fmax(0, np.minimum(2 * lam - mu, 2 * (lam - mu)))
+
+
 def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
     """The deficit from `depth` double steps, with its truncation and rounding errors."""
     lam, x, w, kappa, _ = J
@@ -41,7 +52,9 @@ def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
     denominator = kappa + (n + 1 + 2 * depth) * w
     numerator = (n + depth + 1 + lam) * (y_kappa + (depth + 1 - lam) * y_w)
     denominator *= 0.5 + (0.25 + numerator / (denominator * denominator)) ** 0.5
-    truncation, rounding = 1.0, 1.0
+    truncation, rounding, on_the_way = 1.0, 1.0, 0.0
+    unsteady = unsteady_depth(J)
+    deepest_unsteady = float(unsteady.max())
     for j in range(depth, 0, -1):
         for factor, shift, m in ((n + j + 2 * lam, j, 2 * j), (n + j, j - 2 * lam, 2 * j - 1)):
             quotient = shift * y_w
@@ -57,19 +70,22 @@ def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
             truncation *= gain
             rounding *= gain
             rounding += 1
-    return kappa / denominator, truncation, rounding
+        if j <= deepest_unsteady:
+            on_the_way += (truncation + ROUNDING * rounding) * (j <= unsteady)
+    # A fraction that loses all its digits falls to the wrong solution, and then looks sound again.
+    return kappa / denominator, truncation, np.where(on_the_way < NO_DIGITS, rounding, np.inf)
 
 
-def likely_depth(w: Any, kappa: Any, n: int, truncation: float) -> Any:
+def likely_depth(J: Recurrence, n: int, truncation: float) -> Any:
     """The number of double steps that the fraction is likely to need."""
+    w, kappa = np.complex128(J.w), np.complex128(J.kappa)
     root, decay = np.sqrt(w), -np.log(truncation)
     depth = abs(decay / (2 * np.log(abs(1 - root) / abs(1 + root))))
     if np.any(near_threshold := abs(w) < SMALL_W):
         # There repulsion makes it converge too, like exp(-4 sqrt(kappa (n + depth))).
         repelled = (np.sqrt(n) + decay / (4 * np.sqrt(kappa).real)) ** 2 - n
         depth = np.where(near_threshold, np.fmin(depth, repelled), depth)
-    # A pole with index m enters only at depth m, however converged the fraction looks before.
-    return depth + np.fmax(0, np.where(w == 0, 0, -(kappa / w).real))
+    return depth + unsteady_depth(J)  # however converged the fraction looks before that
 
 
 def gauss_deficit(J: Recurrence, n: int, for_levels: bool = False) -> ComplexArray:
@@ -77,7 +93,7 @@ def gauss_deficit(J: Recurrence, n: int, for_levels: bool = False) -> ComplexArr
     # A long double spends half of its further digits on accuracy, and half on tolerating rounding.
     gain = float(np.finfo(float).eps / np.finfo(J.w.dtype).eps) ** 0.5
     aim, most_rounding = TRUNCATION / gain, LEVEL_ROUNDINGS if for_levels else MOST_ROUNDINGS * gain
-    level = np.searchsorted(DEPTHS, likely_depth(J.w, J.kappa, n, aim))
+    level = np.searchsorted(DEPTHS, likely_depth(J, n, aim))
     if for_levels:  # their depths all differ, and one deep pass is quicker than one for each
         level = level.clip(level[level < len(DEPTHS)].max(initial=0))
     result = np.full_like(J.w, np.nan)
@@ -88,10 +104,11 @@ def gauss_deficit(J: Recurrence, n: int, for_levels: bool = False) -> ComplexArr
             converged = truncation <= aim * slack
             result[which] = np.where(converged & (rounding <= most_rounding * slack), value, np.nan)
             retry = lowest + np.where(truncation < FAR_OFF * aim, 1, 3)
-            level[which] = np.where(converged | np.isnan(truncation), len(DEPTHS), retry)
+            level[which] = np.where(converged, len(DEPTHS), retry)
     return result
 
 
+@np.errstate(all="ignore")
 def precise_deficit(J: Recurrence, n: int) -> Any:
     """The deficit at row n in mpmath, to all but 12 of the working digits."""
     lam, x, w, kappa, _ = J
@@ -99,8 +116,7 @@ def precise_deficit(J: Recurrence, n: int) -> Any:
         return mp.mpf(0)  # J is diagonal, and the tail never enters
     tolerance = MPMATH_LOSS * float(mp.eps)
     has_series = abs(w) < SMALL_W
-    with np.errstate(all="ignore"):
-        depth = float(likely_depth(np.complex128(w), np.complex128(kappa), n, tolerance))
+    depth = float(likely_depth(J, n, tolerance))
     while depth < (SERIES_DEPTH if has_series else DEPTHS[-1]):
         value, truncation, rounding = gauss_fraction(J, n, int(depth) + 1)
         if truncation <= tolerance and rounding <= MPMATH_LOSS:

@@ -19,7 +19,6 @@ HORIZON = 2**17  # rows: a millisecond to read, and a second or two to climb
 FIRST_DEPTH = 16  # rows: fewer would save nothing against the cost of the fixed point
 CORRECTIONS = 3  # of the fixed point for drift; a fourth difference is then what is left out
 FASTER_THAN_N = 2.1  # growth as n doubles: 2 for a hopping like n, and 5 % for its lower terms
-BAND = 1.99  # a diagonal below 2 hoppings lets waves travel; the radial bases tend to 2 itself
 BAND_LOOKS = 24  # rows out to the horizon, under a factor 1.5 apart: enough for smooth bands
 
 
@@ -119,10 +118,9 @@ def fixed_point(bands: Bands, E: ComplexArray, depth: int, corrections: int) -> 
 
 def reflection_beyond(bands: Bands) -> RealArray:
     """For each row, about how much of a wave the rows from there on can send back."""
-    # Hoppings that grow faster than n, and outweigh the diagonal, bring it back from infinity.
+    # Hoppings that grow faster than n can bring it back from infinity.
     off, halfway = abs(bands.h_off[[-1, len(bands.h) // 2]])
-    returns = off > FASTER_THAN_N * halfway and abs(bands.h[-1]) < BAND * off
-    if returns or len(bands.h) < HORIZON:
+    if off > FASTER_THAN_N * halfway or len(bands.h) < HORIZON:
         return np.ones(len(bands.h))
     both = np.reshape(bands, (2, 2, -1))
     bumps = abs(np.diff(both, CORRECTIONS + 1)).sum(axis=1)

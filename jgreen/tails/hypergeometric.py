@@ -73,7 +73,8 @@ def rows(at: RecurrenceAt, E: ComplexArray, size: int, sheet: str) -> ComplexArr
         unsure[which] = rounding.near_a_node(part, found)
         if sheet == "unphysical":
             terms = sheet_gap(part)
-            found = unphysical_rows(part, found, -np.exp(sum(terms)) / part.unit)
+            gap = np.exp(np.maximum(sum(terms), rounding.LOWEST_EXPONENT))
+            found = unphysical_rows(part, found, gap)
             unsure[which] |= rounding.sheets_cancel(part, terms, np.array(found[2]))
         result[0][:, which], result[1][:, which] = found[:2]
     unsure |= ~np.isfinite(result).all(axis=(0, 1))
@@ -103,7 +104,7 @@ def precise_rows(J: Recurrence, size: int, sheet: str) -> list[list[Any]]:
     if sheet == "unphysical" and J.w == 0:
         return [list(map(mp.conj, row)) for row in found[:2]]  # the sheets meet at threshold
     if sheet == "unphysical":
-        found = unphysical_rows(J, found, -mp.exp(sum(sheet_gap(J))) / J.unit)
+        found = unphysical_rows(J, found, mp.exp(sum(sheet_gap(J))))
     return list(found[:2])
 
 

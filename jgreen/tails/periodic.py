@@ -59,7 +59,7 @@ def periodic_green(cell: Bands, E: ComplexArray) -> ComplexArray:
         )
     # E + i0 steps over a closed gap, and over a level between two broken links.
     lift = 1j * unit * np.where(closed, OVER_THE_GAP, TINY)
-    if (redo := ~((apart > NEAR_EDGE) & np.isfinite(g))).any():
+    if (redo := ~(apart > NEAR_EDGE)).any():
         with precision(LIFTED_DIGITS):
             lifted = np.frompyfunc(mp.mpc, 1, 1)(E[redo]) + lift[redo]
             g[redo] = fixed_point_of_period(cell, lifted, np.frompyfunc(mp.sqrt, 1, 1))[0]

@@ -65,7 +65,7 @@ def physical_rows(J: Recurrence, size: int, deficit: Any) -> tuple[list[Any], ..
         below[n] = (n + 2 * lam) * y * deficit
     diagonal, pivots, above = [], [], kappa
     for n in range(size):
-        diagonal.append(1 / (unit * (above + below[n] + TINY)))
+        diagonal.append(1 / (unit * (above + below[n])))
         pivots.append((n + 2 * lam) * y + above + TINY)
         if n + 1 < size:
             above = kappa + (n + 1) * above / pivots[n]
@@ -89,8 +89,8 @@ def sheet_gap(J: Recurrence) -> list[Any]:
 
 
 def unphysical_rows(J: Recurrence, rows: tuple[list[Any], ...], gap: Any) -> tuple[list[Any], ...]:
-    """Add gap * p[i] p[j] to the physical G[i,j]. Each q[n] is multiplied by 1 + share[n]."""
-    share = [gap / rows[0][0]]
+    """Take gap p[i] p[j] / unit from the physical G[i,j]. That multiplies q[n] by 1 + share[n]."""
+    share = [-gap / (J.unit * rows[0][0])]
     diagonal, ratio = [], []
     for n, (g, q_ratio, pivot) in enumerate(zip(*rows, strict=True)):
         p_ratio = -pivot / (J.x * J.link(n))

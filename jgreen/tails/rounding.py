@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import ComplexArray
+from ..checks import ROUNDING, ComplexArray
 from .recurrence import Recurrence
 
 FEW_LEVELS = 3  # below this many levels, p and q have too few nodes to swing
@@ -20,9 +20,7 @@ PHYSICAL_ERROR = 30  # of the physical G away from its poles, in roundings
 POLE_ERROR = 4  # of mu, in roundings, which a pole at a distance s magnifies by mu / s
 SHEET_LOSS = 2000  # roundings, or 4e-13, that the sum of the two sheets' parts may be off by
 LARGEST_EXPONENT = 1e9  # beyond it, not even the size of the gap can be trusted
-LARGEST_SHARE = 1e250  # leaves room to multiply by G before a double overflows
-SMALLEST_SHARE = 1e-280  # near underflow, the gap has lost digits
-LARGEST_GROWTH = 1e60  # of p, whose square must not lift such a gap back into sight
+LOWEST_EXPONENT = -640  # a gap below exp(-640) = 1e-278 is raised to that, clear of underflow
 
 
 def among_poles(J: Recurrence) -> Any:
@@ -71,7 +69,7 @@ def sheets_cancel(J: Recurrence, terms: list[Any], share: ComplexArray) -> Any:
     exponent = sum(map(abs, terms))
     error = exponent * abs(share)
     error += (PHYSICAL_ERROR + POLE_ERROR * abs(mu) / to_pole) * (1 + abs(share))
-    trusted = (error < SHEET_LOSS * abs(1 + share)) & (abs(share) < LARGEST_SHARE)
-    trusted &= exponent < LARGEST_EXPONENT
-    underflowed = (abs(share[0]) < SMALLEST_SHARE) & (abs(J.x) ** -len(share) > LARGEST_GROWTH)
-    return ~trusted.all(axis=0) | underflowed
+    trusted = (error < SHEET_LOSS * abs(1 + share)) & (exponent < LARGEST_EXPONENT)
+    # p grows, and can bring a gap that was raised into sight.
+    trusted &= (sum(terms).real > LOWEST_EXPONENT) | (abs(share) < ROUNDING)
+    return ~trusted.all(axis=0)

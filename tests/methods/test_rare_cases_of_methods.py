@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import jgreen as jg
+from jgreen.checks import mp, precision
 
 
 def test_an_infinite_approximant_is_no_limit():
@@ -50,7 +51,29 @@ def test_method_a_through_a_minor_that_vanishes():
 
 
 @pytest.mark.parametrize(
-    ("unit", "size"), [(1e-100, 330), (1e100, 215)], ids=["p overflows", "q underflows"]
+    ("H", "pole", "sheet"),
+    [
+        (jg.Chain([0, 0], [1]), 1, "physical"),
+        (jg.Oscillator(), 1.5, "physical"),
+        (jg.Coulomb(1, 2), -0.5, "physical"),
+        (jg.Coulomb(1, 2), -2, "unphysical"),
+    ],
+    ids=str,
+)
+def test_method_a_with_so_few_digits_that_e_rounds_to_a_pole(H, pole, sheet):
+    with pytest.warns(jg.AccuracyWarning, match="lost its digits"):
+        jg.green(H, pole + 1e-9, 2, sheet, method="A", digits=3)
+
+
+def test_method_a_on_the_second_sheet_has_all_the_digits_that_it_is_given():
+    H = jg.Coulomb(1, 2)
+    with precision(300):
+        first, second = (H.closed_form(mp.mpc(3), 1, s)[0] for s in ("physical", "unphysical"))
+        assert abs(second / mp.conj(first) - 1) < 1e-295
+
+
+@pytest.mark.parametrize(
+    ("unit", "size"), [(1e-100, 330), (1e100, 209)], ids=["p overflows", "q underflows"]
 )
 def test_rozsa_factors_out_of_range(unit, size):
     with pytest.warns(jg.AccuracyWarning, match="out of range"):

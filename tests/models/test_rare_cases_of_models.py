@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import jgreen as jg
+from support.own_models import Written
 
 
 @pytest.mark.parametrize("H", [jg.Coulomb(Z=-10, b=3, l=2), jg.Coulomb(Z=0, b=3, l=9)], ids=str)
@@ -55,3 +56,16 @@ def test_a_high_wall_does_not_blur_the_levels_of_a_finite_chain():
     walled = jg.Chain([*diagonal[:15], 1e14, *diagonal[15:]], np.ones(30))
     short, other = jg.Chain(diagonal[:15], np.ones(14)), jg.Oscillator()
     assert_allclose(jg.convolve(other, walled, 1j, 2), jg.convolve(other, short, 1j, 2), rtol=1e-9)
+
+
+def test_the_green_function_at_the_doubles_next_to_a_level():
+    H = jg.Coulomb(1, 2)
+    for n, level in enumerate(H.levels(2)):
+        for E in np.nextafter(level, [-1, 0]):
+            residue = (E - level) * H.green_function(1, 1, E)
+            assert_allclose(residue, H.wave_function(n, 1) ** 2, rtol=1e-12)
+
+
+def test_an_overlap_whose_diagonal_does_not_dominate_gives_no_bound():
+    H = Written(lambda n: (1, 0), lambda n: (np.where(n % 2, 100, 1), 4))
+    assert H.locate_spectrum().bottom == -np.inf

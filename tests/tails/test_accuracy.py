@@ -203,3 +203,28 @@ def test_an_energy_beyond_reach_warns():
     with pytest.warns(jg.AccuracyWarning, match="basis scale"):
         assert np.isnan(jg.Coulomb(Z=1, b=1e-8).g00(0))
     assert np.isnan(G[0, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "H", [jg.Coulomb(1, 2), jg.Coulomb(2, 3, 1), jg.Oscillator(), jg.Oscillator(1, 3, 1)], ids=str
+)
+def test_the_doubles_next_to_a_level(H):
+    for E in np.nextafter(H.levels(5), [[-np.inf], [np.inf]]).flat:
+        assert_promise_kept(H, E, 4)
+        assert_promise_kept(H, E, 1)
+
+
+@pytest.mark.parametrize(
+    ("H", "E", "size", "sheet"),
+    [
+        pytest.param(jg.Coulomb(0.500001), 1e-12j, 3, "physical", id="a node at threshold"),
+        pytest.param(jg.Coulomb(3.8, l=150), -1.1e-4 + 1.1e-6j, 3, "physical", id="rounding"),
+        pytest.param(jg.Coulomb(0.35, l=40), -6.7e-6, 150, "physical", id="all digits lost"),
+        pytest.param(jg.Coulomb(5.1, l=1), -0.15, 3, "unphysical", id="among the poles"),
+        pytest.param(jg.Coulomb(4.9, l=40), -0.0051, 3, "unphysical", id="a slow fraction"),
+        pytest.param(jg.Coulomb(0, l=450), -0.02, 330, "unphysical", id="a gap that underflows"),
+        pytest.param(jg.Oscillator(1, 44.7, 80), 191.75, 20, "physical", id="a false plateau"),
+    ],
+)
+def test_cases_that_only_one_safeguard_saves(H, E, size, sheet):
+    assert_promise_kept(H, E, size, sheet)
