@@ -118,8 +118,7 @@ def separate_spectra(where1: Spectrum, where2: Spectrum, z: complex, scale: floa
         )
     # Come down beside one spectrum, run between the two, and go on down beside the other.
     corners = z.real - where1.bottom + height, where2.bottom - height
-    middle = np.mean([corner for corner in corners if np.isfinite(corner)] or [z.real / 2])
-    path = []
+    middle, path = z.real / 2, []
     for corner, sign in zip(corners, (-1, 1), strict=True):
         if np.isinf(corner):
             path.append(ray(complex(middle, height), -sign, height, far, sign))

@@ -22,8 +22,8 @@ INFINITE_RATIO = 1e80  # and a ratio above this has been divided by such a pivot
 def method_b(H: Model, E: ComplexArray, size: int, sheet: str) -> ComplexArray:
     """The Green's matrices at flat, finite energies with Im E >= 0."""
     diagonal, t = diagonal_and_ratios(H, E, size, sheet)
-    if sheet == "unphysical" and np.isinf(diagonal).any():
-        warn(f"G grows from row to row on this sheet and overflows: lower size={size}")
+    if np.isinf(diagonal).any():
+        warn(f"G overflows. On the second sheet it grows from row to row: lower size={size}")
     return fill(diagonal, t)
 
 

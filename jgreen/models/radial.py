@@ -71,14 +71,17 @@ class RadialModel(Model):
 
     @property
     def confines(self) -> bool:
+        """Whether there is no continuum."""
         return self.continuum_edge == np.inf
 
     @property
     def level_count(self) -> float:
+        """The number of bound states, which may be infinite."""
         return self.levels_below(self.continuum_edge)
 
     @property
     def scale(self) -> float:
+        """The scale of the basis, by whatever name the model has for it."""
         return getattr(self, self.scale_name)
 
     def with_scale(self, scale: float) -> Self:
@@ -96,6 +99,7 @@ class RadialModel(Model):
         return np.fmax(0, np.ceil(self.level_index(np.asarray(E))))
 
     def radius(self, t: Any) -> Any:
+        """The r at which the Laguerre functions have the argument t."""
         return self.length * t ** (1 / self.power)
 
     def turning_point(self, size: int) -> float:
@@ -103,6 +107,7 @@ class RadialModel(Model):
         return 4 * size + 4 * (self.l + self.D / 2) / self.power
 
     def reach(self, size: int) -> float:
+        """The radius of that turning point."""
         return self.radius(self.turning_point(size))
 
     def resolution(self, size: int, r: Any) -> Any:

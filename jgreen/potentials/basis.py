@@ -128,7 +128,7 @@ class Basis:
         barrier = max(H.langer, 0.25) / r**2
         held = np.maximum(barrier, H.resolution(self.size, r))
         free = (E[:, None] - H.own_potential(r)) / H.u
-        row, at = np.nonzero((free + np.maximum(change.real, 0) > held) & (change != 0))
+        row, at = np.nonzero(free + np.maximum(change.real, 0) > held)
         square = free[row, at] - barrier[at]
         # The difference of the two roots, in a form that keeps the digits of a faint tail.
         phase = abs(change[at]) / (abs(square + change[at]) ** 0.5 + abs(square) ** 0.5)

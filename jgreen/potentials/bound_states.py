@@ -161,5 +161,5 @@ def answer(basis: Basis, levels: RealArray, complete: bool, tolerance: float) ->
             return "a bound state near threshold may be missing"
         return "the basis does not hold all of V, so levels may be missing or wrong"
 
-    unseen = basis.unseen_phase(levels[-1:] if levels.size and not complete else np.zeros(1))
+    unseen = basis.unseen_phase(np.zeros(1) if complete else levels[-1:])
     return Answer(np.append([len(levels), strength], levels), allowed, unseen, words)

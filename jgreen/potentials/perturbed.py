@@ -206,7 +206,9 @@ class Perturbed:
         """The best answer, with a warning that says what to do if it is unsure."""
         # Unchecked, there would be no telling which of two ways is the better.
         verdict = self._judge(question, self._checked or bool(fallbacks))
-        for fallback in fallbacks if verdict.excess > 1 or not self._automatic else ():
+        for fallback in fallbacks:
+            if self._automatic and verdict.excess <= 1:
+                break  # a second search is dear; in a given basis, the better way is worth finding
             with suppress(RuntimeError):
                 verdict = min(verdict, self._judge(fallback, True), key=lambda each: each.excess)
         self._latest = verdict.basis

@@ -8,7 +8,7 @@ from itertools import cycle
 import numpy as np
 from scipy.linalg import solve_banded
 
-from ..checks import HALF_DIGITS, ComplexArray, RealArray, arguments
+from ..checks import HALF_DIGITS, UNDERFLOW, ComplexArray, RealArray, arguments
 from ..methods import green, inverse_green
 from ..tails import tridiagonal
 from .basis import Basis, project
@@ -140,7 +140,7 @@ def pole_near(guess: complex, tolerance: float, angles: tuple[float, ...] = (0,)
             if not found:
                 raise
             E = complex(np.nan, np.nan)
-        allowed = tolerance * np.array([abs(E), WIDTH_SLACK * abs(E.imag) or np.inf])
+        allowed = tolerance * np.array([abs(E), WIDTH_SLACK * abs(E.imag) + UNDERFLOW])
 
         def words(excess: RealArray) -> str:
             move, width_move = excess * allowed * [1, 2]

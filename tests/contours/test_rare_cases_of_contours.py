@@ -19,9 +19,9 @@ def test_two_bands_that_lie_far_apart():
 
 
 def test_two_bands_that_all_but_touch_z():
-    z = -4 - 1e-14 + 0.5j
-    apart = jg.convolve(shifted_line(0), shifted_line(0), z + 2e-14, 2)
-    assert_allclose(jg.convolve(shifted_line(0), shifted_line(0), z, 2), apart, rtol=1e-10)
+    free = jg.Coulomb(Z=0)
+    apart, touching = jg.convolve(free, free, [-1e-300 + 1j, 1j], 2)
+    assert_allclose(apart, touching, rtol=1e-10)
 
 
 @pytest.mark.parametrize("unit", [1e-19, 1e19])
@@ -51,3 +51,12 @@ def test_an_f_that_is_not_finite_on_the_contour_warns():
 def test_a_cut_counts_even_where_a_barrier_hides_it():
     with pytest.warns(jg.AccuracyWarning, match="crosses the continuous spectrum"):
         jg.contour_integral(jg.Coulomb(Z=-10), jg.Ellipse(0, 0.01), 1)
+
+
+def test_a_spectrum_that_is_far_wider_than_its_first_rows():
+    assert_allclose(jg.operator_function(jg.Chain([0, 0, 1e15], [1, 1]), lambda E: 1, 1), 1)
+
+
+def test_a_narrow_peak_of_f_is_not_taken_for_nothing():
+    with pytest.raises(ValueError, match="no contour"):
+        jg.operator_function(shifted_line(0), lambda E: np.exp(-1e8 * (E - 0.3) ** 2), 1)
