@@ -10,7 +10,7 @@ import numpy as np
 from ..checks import ArrayLike, ComplexArray, IndexArray, RealArray, arguments, mp, precision
 from ..tails import Recurrence, hypergeometric, real_type
 from .laguerre import MAX_DEGREE, laguerre_function
-from .solvable import MAX_L, SPARE_DIGITS, SolvableModel
+from .solvable import MAX_L, SolvableModel
 
 AT_THRESHOLD = 1e-36  # in units of u b²: k/b is then below the rounding of a double
 UNDER_BARRIER = 1e-3  # Im c is so small a share of c there that rounding takes its last 3 digits
@@ -173,9 +173,9 @@ class Coulomb(SolvableModel):
         # Threshold is reached as a limit, and a large gamma takes digits of its own.
         E = complex(energy) or AT_THRESHOLD * self.energy_unit
         k = complex(self.wave_number(E, sheet))
-        with precision(None, SPARE_DIGITS + int(np.log10(1 + abs(self.Z / (self.u * k))))):
+        with precision(None, int(np.log10(1 + abs(self.Z / (self.u * k))))):
             ik, lam = mp.mpc(1j * k), mp.mpf(self.lam)
-            ik = (ik - E / (self.u * ik)) / 2  # Newton's step, for the spare digits of k
+            ik = (ik - E / (self.u * ik)) / 2  # Newton's step: k in doubles can round to a pole
             i_gamma = self.Z / (2 * self.u * ik)
             factor = mp.gamma(lam + i_gamma) / (2 * self.u * ik * mp.gamma(2 * lam))
             regular, outgoing = (
@@ -216,11 +216,12 @@ class Coulomb(SolvableModel):
         return c
 
     def _on_pole(self, E: ComplexArray, sheet: str) -> np.ndarray:
-        if sheet == "unphysical":  # k -> -k does to gamma what Z -> -Z does
-            mirrored = Coulomb(-self.Z, self.b, self.l, self.D, self.mass, self.hbar)
-            return mirrored._on_pole(E, "physical")
         # A free particle in two dimensions has a logarithm at threshold.
         return super()._on_pole(E, sheet) | (E == 0) & (self.Z == 0 and self.lam == 0.5)
+
+    def _pole_index(self, E: RealArray, sheet: str) -> RealArray:
+        n = self.level_index(E)
+        return n if sheet == "physical" else -n - 2 * self.lam  # k -> -k acts like Z -> -Z
 
     def _recurrence(self, E: Any, sheet: str = "physical") -> Recurrence:
         number, sqrt = real_type(E), mp.sqrt if isinstance(E, mp.mpc) else np.sqrt

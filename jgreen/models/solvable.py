@@ -88,9 +88,12 @@ class SolvableModel(RadialModel):
     def _is_diagonal(self, E: ComplexArray) -> np.ndarray:
         return self.jacobi_bands(E, 0)[1] == 0
 
+    def _pole_index(self, E: RealArray, sheet: str) -> RealArray:
+        return self.level_index(E)
+
     @np.errstate(all="ignore")
     def _on_pole(self, E: ComplexArray, sheet: str) -> np.ndarray:
-        n = np.rint(self.level_index(E.real))
+        n = np.rint(self._pole_index(E.real, sheet))
         return (n >= 0) & (n < np.inf) & (self.level(n) == E)
 
     def _singular(self, E: ComplexArray, size: int, sheet: str) -> np.ndarray:

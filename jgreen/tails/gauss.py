@@ -40,7 +40,7 @@ def unsteady_depth(J: Recurrence) -> Any:
     """
     lam, w, kappa = float(J.lam), np.complex128(J.w), np.complex128(J.kappa)
     mu = np.where(w == 0, lam, (kappa / w).real)
-    return np.fmax(0, np.minimum(2 * lam - mu, 2 * (lam - mu)))
+    return np.fmax(0, np.floor(np.minimum(2 * lam - mu, 2 * (lam - mu))))
 
 
 def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
