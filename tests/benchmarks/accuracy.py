@@ -1,6 +1,7 @@
 """The worst error of `green` over every element of many random cases, region by region.
 
-The last quarter have a real l, and each runs with and without a long double.
+The last quarter have a real l, and each runs with and without a long double. A seventh as many
+again lie beyond the promised range.
 
 python tests/benchmarks/accuracy.py [CASES]     (python-flint comes with the extra `bench`)
 """
@@ -45,10 +46,14 @@ def both_ways(*case):
 if __name__ == "__main__":
     oracle.hyp2f1 = hyp2f1
     warnings.simplefilter("error")
-    errors = {region: [] for region in draws.REGIONS}
+    errors = {region: [] for region in (*draws.REGIONS, "beyond")}
     cases = int(sys.argv[1]) if len(sys.argv) > 1 else 7000
-    for seed in range(cases):
-        H, E, size, sheet = draws.draw(seed, real_l=seed >= cases * 3 // 4)
+    for seed in range(cases + cases // len(draws.REGIONS)):
+        if seed < cases:
+            region = draws.REGIONS[seed % len(draws.REGIONS)]
+            H, E, size, sheet = draws.draw(seed, real_l=seed >= cases * 3 // 4)
+        else:
+            region, (H, E, size, sheet) = "beyond", draws.draw_beyond(seed)
         try:
             G = both_ways(H, E, size, sheet)
         except jg.AccuracyWarning as warning:
@@ -58,7 +63,7 @@ if __name__ == "__main__":
             )
             continue
         error = oracle.worst_error(G, H, E, sheet)
-        errors[draws.REGIONS[seed % len(draws.REGIONS)]].append((error, seed))
+        errors[region].append((error, seed))
         if not error <= 1e-12:
             print(f"FAILED seed {seed}: {error:.1e} for {H}, E={E}, size={size}, {sheet}")
     print("relative error / (1 + condition number)")

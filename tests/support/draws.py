@@ -1,4 +1,6 @@
-"""Seeded random cases from the range in which the accuracy of `green` is promised."""
+"""Seeded random cases from the range in which the accuracy of `green` is promised, and beyond."""
+
+from functools import partial
 
 import numpy as np
 
@@ -7,12 +9,14 @@ import jgreen as jg
 REGIONS = ("bound", "complex", "near_cut", "cut", "second_sheet", "oscillator", "among_poles")
 
 
+def log_uniform(rng, low, high):
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
 def draw(seed, real_l=False):
     """A model, an energy, a size and a sheet. The region is REGIONS[seed % 7]."""
     rng, region = np.random.default_rng(seed), REGIONS[seed % len(REGIONS)]
-
-    def spread(low, high):
-        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+    spread = partial(log_uniform, rng)
 
     def sign():
         return int(rng.choice([-1, 1]))
@@ -49,3 +53,22 @@ def draw(seed, real_l=False):
     if region == "among_poles":  # where rounding is at its worst
         gamma, size = -rng.uniform(10, 200), 100
     return jg.Coulomb(-2 * u * k * gamma, b, **common), u * k**2 * direction, size, sheet
+
+
+def draw_beyond(seed):
+    """The same with l from 12 to 600, up to 350 rows, and more extreme scales and charges."""
+    rng = np.random.default_rng(seed)
+    spread = partial(log_uniform, rng)
+    l, size, slant = int(spread(12, 600)), int(spread(1, 350)), 1j * spread(1e-4, 1)
+    anywhere = np.exp(1j * rng.uniform(0, np.pi))
+    direction = complex(rng.choice([-1, -1, 1, slant - 1, slant + 1, anywhere]))
+    if rng.random() < 0.2:
+        return (
+            jg.Oscillator(1, spread(0.01, 100), l),
+            -direction * spread(1, 3000),
+            size,
+            "physical",
+        )
+    k, gamma = spread(2e-3, 300), rng.choice([-1, -1, -1, 1, 0]) * spread(0.03, 600)
+    sheet = "unphysical" if rng.random() < 0.4 else "physical"
+    return jg.Coulomb(-k * gamma, 1, l), direction * k**2 / 2, size, sheet
