@@ -7,11 +7,11 @@ from .ellipse import Ellipse, trace
 from .quadrature import Function, Piece, adapt, ray
 
 ANGLES = np.pi / np.array([2, 4, 16, 64, 256, 2048])  # of a ray to the axis; wide ones are cheap
-MARGINS = 8.0 ** -np.arange(14) / 4  # from the spectrum, in units of its reach: down to rounding
+DISTANCES = 8.0 ** -np.arange(14) / 4  # from the spectrum, in units of its reach: down to rounding
 INFINITY = 1e90  # in the same units: where even E**-0.2 has come within rounding of its limit
 RAY_LENGTH = 1e32  # if f has a limit: E G(E) settles like 1 / sqrt(E), so to rounding by here
-MAX_GROWTH = 100  # of f from the spectrum to the contour: two digits then cancel
-NEGLIGIBLE = 1e-16  # of the largest f: below its rounding
+MOST_GAIN = 100  # of f from the spectrum to the contour: two digits then cancel
+SETTLED = 1e-16  # of the largest f: below its rounding
 SMALLEST_LIMIT = 1e-14  # of the largest f: a limit below this may be the rounding of a zero
 LIMIT_OCTAVES = 8  # f has a limit only if it keeps it over a factor 256 in E, short of INFINITY
 OVERSHOOT = 4  # a ray runs two octaves past the last look at which f mattered, to be safe
@@ -41,7 +41,7 @@ def enclose_spectrum(f: Function, where: Spectrum, scale: float) -> tuple[list[P
     probes = np.append(grid[::PROBE_EVERY], grid[[sizes.argmax(), -1]])
     expected = np.nan_to_num(f(probes))
     for angle in ANGLES if len(ends) < 2 else [0]:
-        for margin in reach * MARGINS:
+        for margin in reach * DISTANCES:
             found = contour_at_margin(f, where, margin, angle, reach, largest)
             if found is None:
                 continue
@@ -71,7 +71,7 @@ def contour_at_margin(
         half = (right - left) / 2
         path = trace(Ellipse(left + half, half, min(half, 2 * margin)))[0]
         values = f(np.concatenate([curve(edges)[0] for curve, edges in path]))
-        return (path, 0, 0) if abs(values).max() <= MAX_GROWTH * largest else None
+        return (path, 0, 0) if abs(values).max() <= MOST_GAIN * largest else None
     rays: list[tuple[complex, complex, int]]  # start, direction, and -1 if it runs inwards
     if np.isfinite(left) or np.isfinite(right):
         start, up = (left, up) if np.isfinite(left) else (right, -up)
@@ -84,9 +84,9 @@ def contour_at_margin(
     values = np.array([f(start + direction * radii) for start, direction, _ in rays])
     limit = values[0, -1] if SMALLEST_LIMIT * largest < abs(values[0, -1]) < np.inf else 0
     # A ray ends once f has reached its limit for good; the overflows of f after that are harmless.
-    matters = (abs(values - limit) > NEGLIGIBLE * largest).any(axis=0)
+    matters = (abs(values - limit) > SETTLED * largest).any(axis=0)
     last = int(np.flatnonzero(matters).max(initial=0)) + 1
-    tame = abs(values[:, : last + 1]).max() <= MAX_GROWTH * largest
+    tame = abs(values[:, : last + 1]).max() <= MOST_GAIN * largest
     if last > len(radii) - LIMIT_OCTAVES or not tame:
         return None
     length = max(OVERSHOOT * radii[last], RAY_LENGTH * scale if limit else 0)

@@ -13,7 +13,7 @@ from .radial import RadialModel
 MAX_L = 10_000  # for l and D: the series at threshold has 2 l + D terms, which then take seconds
 SPARE_DIGITS = 15  # for the closed form beside a pole, which a double E can miss by 1e-16
 NEAR_ONE = 1e-4  # in |1 - x²|: any closer, mpmath's 2F1 takes minutes
-ASIDE = 1e3  # roundings, in the spare digits: a step off a pole, or to one side of the cut of 2F1
+SHIFT = 1e3  # roundings, in the spare digits: a step off a pole, or to one side of the cut of 2F1
 SAME_BANDS = 1e-13  # relative: what rounding does to two ways of writing them
 
 
@@ -54,14 +54,14 @@ class SolvableModel(RadialModel):
 
     def closed_form(self, E: Any, size: int, sheet: str) -> tuple[Any, list[Any], list[Any]]:
         with mp.extradps(SPARE_DIGITS + hypergeometric.guard_digits(self._recurrence, E)):
-            E *= 1 + ASIDE * mp.eps
+            E *= 1 + SHIFT * mp.eps
             J = self._recurrence(E)
             diagonal, off = zip(*map(J.bands, range(size)), strict=True)
             if J.x == 0 or abs(J.w) < NEAR_ONE:
                 g00 = hypergeometric.precise_rows(J, 1, sheet)[0][0]
             else:
                 if sheet == "unphysical":
-                    E *= 1 - 1j * ASIDE * mp.eps
+                    E *= 1 - 1j * SHIFT * mp.eps
                 lam, x, w, kappa, unit = self._recurrence(E, sheet)
                 mu = kappa / w
                 g00 = mp.hyp2f1(mu + 1 - 2 * lam, 1, mu + 1, x * x) / (mu * unit)

@@ -13,7 +13,7 @@ START = 0.1372946501  # no round number, so that no trial energy falls on a leve
 WEAKEST = 230  # levels are followed up to exp(-230) = 1e-100 energy units below threshold
 ASIDE = 1e-6 * START  # relative: levels are counted this far off an E that may be a level of H
 PRECISION = 1e-15  # of a root: a few steps between doubles
-NEAR_THRESHOLD = -1e-6  # in V's own units, for two dimensions: G⁻¹ is singular at threshold itself
+JUST_BOUND = -1e-6  # in V's own units, for two dimensions: G⁻¹ is singular at threshold itself
 EXTRAPOLATION = 4  # times its first move is as far as a slowly converging number will go
 
 
@@ -103,7 +103,7 @@ def interpolated(*points: RealArray) -> RealArray:
 def binding_strength(basis: Basis, n: int) -> float:
     """V divided by this number would put level n at threshold, if H has no levels of its own."""
     H, last = basis.H, basis.size - 1
-    E = np.array([0 if H.langer else NEAR_THRESHOLD * H.u / basis.V.length**2])
+    E = np.array([0 if H.langer else JUST_BOUND * H.u / basis.V.length**2])
     inverse = H.jacobi(E[0], basis.size).real
     inverse[-1, -1] += np.prod(basis.tail(E))
     return eigvalsh(-basis.matrix, -inverse, subset_by_index=[last - n] * 2)[0] if n <= last else 0

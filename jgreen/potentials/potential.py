@@ -28,7 +28,7 @@ LEVELS_OFF = 0.01  # of the energy unit: a sum that rises less over three decade
 TABLE_END = 1e-5  # of V's peak: a last value so small is where a table stopped, not a constant
 DIED_OUT = 1e-30  # of V's peak: V has surely ended if it overflows only after falling so far
 WALL = 1e30  # in energy units: no state gets into a confining V this high
-FAR = 1e3  # in V's length: five times the reach of an oscillator's level 10,000
+OUTER = 1e3  # in V's length: five times the reach of an oscillator's level 10,000
 NO_TAIL = 1e-10  # V's extent ends where the rest adds this share to a scattering length
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(24)
 DEGREE = 20  # of V on a panel; the rest of the rule's 47 is left for the basis functions
@@ -132,7 +132,7 @@ class Potential:
     def _check_confining(self, H: RadialModel, r: RealArray, values: RealArray) -> None:
         wall = r[values > WALL * H.energy_unit].min(initial=np.inf)
         self._end = min(self._end, wall)
-        far = r[0] * np.array([FAR, FAR**2])  # rounding in the sum is still small there
+        far = r[0] * np.array([OUTER, OUTER**2])  # rounding in the sum is still small there
         before, limit = H.own_potential(far) + self.original(far).real
         if wall == np.inf and limit < before + LEVELS_OFF * H.energy_unit:
             raise ValueError(
@@ -182,7 +182,7 @@ class Potential:
         series[(share < WORST * PANEL_ERROR * integral) & (panels[4] > share / WORST)] = 0
         order = np.argsort(lower)
         self.edges = np.append(lower[order], upper.max())
-        self._series, error = series[order], error * (lower < FAR * self.length)
+        self._series, error = series[order], error * (lower < OUTER * self.length)
         where = f"near r={lower[error.argmax()]:.6g}"
         if error.sum() > HOPELESS:
             raise ValueError(f"V cannot be integrated {where}: make it finite and smoother")

@@ -31,9 +31,9 @@ ITERATIONS = 3  # each gains the ratio of the error of E to the spacing of the l
 INNER_PANELS = np.linspace(0, 1, 151) ** 2  # 3,600 nodes, closest where the waves are shortest
 OUTER_PANELS = 50  # and four more for each e-folding of r: a weak state's tail spans very many
 OUTWARDS = 1.2  # in the search for that radius: small, since the equation grows stiff past it
-STEP = 0.01  # in log r: a slope to 4 digits, for a term that is itself 1 % in the far zone
+LOG_STEP = 0.01  # in log r: a slope to 4 digits, for a term that is itself 1 % in the far zone
 
-Function = Callable[[RealArray], Any]
+OfRadius = Callable[[RealArray], Any]
 
 
 def coefficients(basis: Basis, E: float, rows: int) -> RealArray:
@@ -51,7 +51,7 @@ def coefficients(basis: Basis, E: float, rows: int) -> RealArray:
     return vector
 
 
-def inner_part(basis: Basis, E: float) -> tuple[Function, float]:
+def inner_part(basis: Basis, E: float) -> tuple[OfRadius, float]:
     """The basis sum as a function of r, and the radius up to which it holds."""
     H = basis.H
     rows = ROWS_PER_FUNCTION * max(basis.size, SMALL_BASIS, int(H.origin_power))
@@ -73,7 +73,7 @@ def inner_part(basis: Basis, E: float) -> tuple[Function, float]:
     return psi, reach
 
 
-def outer_part(basis: Basis, E: float, join: float) -> tuple[Function, float, float]:
+def outer_part(basis: Basis, E: float, join: float) -> tuple[OfRadius, float, float]:
     """The decaying or outgoing solution that is 1 at `join`, its last radius, and its flux.
 
     With psi = sqrt(r) exp(a) sin(theta) and x = log r, neither a nor theta can overflow.
@@ -91,7 +91,7 @@ def outer_part(basis: Basis, E: float, join: float) -> tuple[Function, float, fl
         barrier = abs(H.own_potential(V.radii)) + abs(V.values) + H.u * H.langer / V.radii**2
         end = max(V.radii[barrier > E / 4].max(initial=end), FAR_ZONE * np.sqrt(H.u / E))
         wave_number = np.sqrt(-q(end))  # per unit of x
-        growth = np.log(q(end * np.exp(STEP)) / q(end / np.exp(STEP))) / (2 * STEP)
+        growth = np.log(q(end * np.exp(LOG_STEP)) / q(end / np.exp(LOG_STEP))) / (2 * LOG_STEP)
         start = np.arctan(1 / (1j * wave_number - growth / 4))  # WKB's amplitude is |q|^(-1/4)
     else:
         while q(end) < DEAD**2 + H.langer:
@@ -111,7 +111,7 @@ def outer_part(basis: Basis, E: float, join: float) -> tuple[Function, float, fl
     return psi, end, H.u * wave_number / end * abs(psi(end)) ** 2
 
 
-def state(basis: Basis, E: float) -> tuple[Function, float]:
+def state(basis: Basis, E: float) -> tuple[OfRadius, float]:
     """The normalised state at E, whose first lobe is positive, and Gamma/2 from what it loses."""
     inner, reach = inner_part(basis, E)
     edges = reach * INNER_PANELS

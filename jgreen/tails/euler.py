@@ -7,7 +7,7 @@ from .recurrence import Recurrence
 
 SLOW_FRACTION = 0.02  # in |w|: below it, Gauss's fraction takes more steps than this takes nodes
 SMALL_GAMMA = 0.25  # the weight then hardly oscillates, and falls at least like s^(1/4) at s = 0
-NEGLIGIBLE = 40  # the range ends where the weight has fallen by exp(-40) = 4e-18
+E_FOLDINGS = 40  # the range ends where the weight has fallen by exp(-40) = 4e-18
 STEP = 0.2  # the rule errs by about exp(-pi² / step), since the weight is analytic within pi/2
 
 
@@ -29,11 +29,11 @@ def euler_deficit(J: Recurrence, n: int) -> ComplexArray:
     """
     lam, x, w, kappa, _ = J
     mu = kappa / w
-    lowest = min(np.log(abs(w).min()), -np.log(n + 1)) - NEGLIGIBLE / mu.real.min()
+    lowest = min(np.log(abs(w).min()), -np.log(n + 1)) - E_FOLDINGS / mu.real.min()
     if lam >= 1:  # no weight is left near s = w; the 3 steps off the flat top of the peak
-        lowest = max(lowest, -np.log(n + 1) - 3 - NEGLIGIBLE / (2 * lam - 1))
+        lowest = max(lowest, -np.log(n + 1) - 3 - E_FOLDINGS / (2 * lam - 1))
     step = STEP / np.sqrt(max(1, lam / 2))  # the peak narrows as lam grows
-    v = step * np.arange(int(lowest / step), (np.log(2 + lam) + NEGLIGIBLE / (n + 1)) / step)
+    v = step * np.arange(int(lowest / step), (np.log(2 + lam) + E_FOLDINGS / (n + 1)) / step)
     log_s, log_rest = -np.logaddexp(0, -v), -np.logaddexp(0, v)
     s, mean = np.exp(log_s), np.empty_like(w)
     for i in blocks(len(w), len(v), cached=True):

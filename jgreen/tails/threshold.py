@@ -13,7 +13,7 @@ from typing import Any
 
 from ..checks import mp
 
-SPARE_DIGITS = 10  # over those that the series are seen to cancel
+MARGIN = 10  # over those that the series are seen to cancel
 MOST_EXTRA_DIGITS = 3000  # beyond these, and
 LARGEST_KAPPA = 1000  # beyond this, one energy would take many seconds
 
@@ -30,9 +30,9 @@ def series(first: Any, a_w: Any, b: Any, c: Any, w: Any) -> list[Any]:
 
 def solution(m: Any, w: Any, kappa: Any, n: int) -> Any:
     """f[n], with as many more digits as its series cancel."""
-    extra = SPARE_DIGITS
+    extra = MARGIN
     if mp.isint(m):  # both series then have a pole, and their sum is its limit from nearby
-        m, extra = mp.fadd(m, mp.eps, exact=True), extra + mp.dps + SPARE_DIGITS
+        m, extra = mp.fadd(m, mp.eps, exact=True), extra + mp.dps + MARGIN
     while extra < MOST_EXTRA_DIGITS and abs(kappa) < LARGEST_KAPPA:
         with mp.extradps(extra):
             # At threshold E + i0 reaches a negative kappa from below.
@@ -43,7 +43,7 @@ def solution(m: Any, w: Any, kappa: Any, n: int) -> Any:
             lost = int(mp.log10(max(map(abs, terms)) / abs(total)))
         if lost < extra:
             return total
-        extra = max(2 * extra, lost + SPARE_DIGITS)
+        extra = max(2 * extra, lost + MARGIN)
     raise mp.NoConvergence
 
 
