@@ -43,7 +43,7 @@ def unsteady_depth(J: Recurrence) -> Any:
     return np.fmax(0, np.floor(np.minimum(2 * lam - mu, 2 * (lam - mu))))
 
 
-def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
+def gauss_fraction(J: Recurrence, n: int, depth: int, unsteady: Any) -> tuple[Any, Any, Any]:
     """The deficit from `depth` double steps, with its truncation and rounding errors."""
     lam, x, w, kappa, _ = J
     y = x * x
@@ -53,7 +53,6 @@ def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
     numerator = (n + depth + 1 + lam) * (y_kappa + (depth + 1 - lam) * y_w)
     denominator *= 0.5 + (0.25 + numerator / (denominator * denominator)) ** 0.5
     truncation, rounding, on_the_way = 1.0, 1.0, 0.0
-    unsteady = unsteady_depth(J)
     deepest_unsteady = float(unsteady.max())
     for j in range(depth, 0, -1):
         for factor, shift, m in ((n + j + 2 * lam, j, 2 * j), (n + j, j - 2 * lam, 2 * j - 1)):
@@ -76,7 +75,7 @@ def gauss_fraction(J: Recurrence, n: int, depth: int) -> tuple[Any, Any, Any]:
     return kappa / denominator, truncation, np.where(on_the_way < NO_DIGITS, rounding, np.inf)
 
 
-def likely_depth(J: Recurrence, n: int, truncation: float) -> Any:
+def likely_depth(J: Recurrence, n: int, truncation: float, unsteady: Any) -> Any:
     """The number of double steps that the fraction is likely to need."""
     w, kappa = np.complex128(J.w), np.complex128(J.kappa)
     root, decay = np.sqrt(w), -np.log(truncation)
@@ -85,7 +84,7 @@ def likely_depth(J: Recurrence, n: int, truncation: float) -> Any:
         # There repulsion makes it converge too, like exp(-4 sqrt(kappa (n + depth))).
         repelled = (np.sqrt(n) + decay / (4 * np.sqrt(kappa).real)) ** 2 - n
         depth = np.where(near_threshold, np.fmin(depth, repelled), depth)
-    return depth + unsteady_depth(J)  # however converged the fraction looks before that
+    return depth + unsteady  # however converged the fraction looks before that
 
 
 def gauss_deficit(J: Recurrence, n: int, for_levels: bool = False) -> ComplexArray:
@@ -93,13 +92,15 @@ def gauss_deficit(J: Recurrence, n: int, for_levels: bool = False) -> ComplexArr
     # A long double spends half of its further digits on accuracy, and half on tolerating rounding.
     gain = float(np.finfo(float).eps / np.finfo(J.w.dtype).eps) ** 0.5
     aim, most_rounding = TRUNCATION / gain, LEVEL_ROUNDINGS if for_levels else MOST_ROUNDINGS * gain
-    level = np.searchsorted(DEPTHS, likely_depth(J, n, aim))
+    unsteady = unsteady_depth(J)
+    level = np.searchsorted(DEPTHS, likely_depth(J, n, aim, unsteady))
     if for_levels:  # their depths all differ, and one deep pass is quicker than one for each
         level = level.clip(level[level < len(DEPTHS)].max(initial=0))
     result = np.full_like(J.w, np.nan)
     while (lowest := level.min(initial=len(DEPTHS))) < len(DEPTHS):
+        depth = int(DEPTHS[lowest])
         for which in batches(np.flatnonzero(level == lowest)):
-            value, truncation, rounding = gauss_fraction(J.take(which), n, int(DEPTHS[lowest]))
+            value, truncation, rounding = gauss_fraction(J.take(which), n, depth, unsteady[which])
             slack = 1 + abs(value)  # near a pole of the deficit, its reciprocal is what counts
             converged = truncation <= aim * slack
             result[which] = np.where(converged & (rounding <= most_rounding * slack), value, np.nan)
@@ -116,9 +117,10 @@ def precise_deficit(J: Recurrence, n: int) -> Any:
         return mp.mpf(0)  # J is diagonal, and the tail never enters
     tolerance = MPMATH_LOSS * float(mp.eps)
     has_series = abs(w) < SMALL_W
-    depth = float(likely_depth(J, n, tolerance))
+    unsteady = unsteady_depth(J)
+    depth = float(likely_depth(J, n, tolerance, unsteady))
     while depth < (SERIES_DEPTH if has_series else DEPTHS[-1]):
-        value, truncation, rounding = gauss_fraction(J, n, int(depth) + 1)
+        value, truncation, rounding = gauss_fraction(J, n, int(depth) + 1, unsteady)
         if truncation <= tolerance and rounding <= MPMATH_LOSS:
             return value
         depth = np.inf if truncation <= tolerance else DEEPER * depth + 2
