@@ -7,30 +7,21 @@ import numpy as np
 import pytest
 from scipy.integrate import simpson
 from scipy.optimize import brentq
-from scipy.special import erfc, expit, jn_zeros, jv, loggamma
+from scipy.special import expit, jv, loggamma
 
 import jgreen as jg
 from support import radial_equation as ode
+from support.potentials import CRITICAL, barrier, nuclear
 
 pytestmark = pytest.mark.usefixtures("brief_advice")
-
-CRITICAL = jn_zeros(0, 1)[0] ** 2 / 8  # the depth at which -exp(-r) starts to bind
 
 
 def free(b=1, **options):
     return jg.Coulomb(Z=0, b=b, **options)
 
 
-def nuclear(r, depth=122.694):
-    return -depth * np.exp(-0.22 * r**2) - 5.76 * erfc(0.75 * r) / r
-
-
 def alphas(l=0, V=nuclear, **options):
     return jg.Perturbed(jg.Coulomb(Z=-5.76, b=4, l=l, mass=1 / 20.75), V, 60, **options)
-
-
-def barrier(r):
-    return 7.5 * r**2 * np.exp(-r)
 
 
 def gaussian(depth, width=1):

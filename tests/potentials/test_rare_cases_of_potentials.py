@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy.special import erfc, jn_zeros
 
 import jgreen as jg
 from jgreen.potentials.resonances import secant
 from support import radial_equation
+from support.potentials import CRITICAL, barrier, nuclear
 
 pytestmark = pytest.mark.usefixtures("brief_advice")
 
@@ -47,17 +47,14 @@ class TestTheSecant:
 
 class TestPoles:
     def test_the_scale_of_h_does_not_matter_without_a_size(self):
-        system = jg.Perturbed(jg.Coulomb(0, 1e3), lambda r: 7.5 * r**2 * np.exp(-r))
+        system = jg.Perturbed(jg.Coulomb(0, 1e3), barrier)
         assert system.resonance(4.8 - 1.1j) == pytest.approx(4.834806841 - 1.117876669j, 1e-9)
 
     @pytest.mark.parametrize("tolerance", [1e-2, None])
     def test_the_better_of_two_ways_is_taken(self, tolerance):
-        def V(r):
-            return -122.694 * np.exp(-0.22 * r**2) - 5.76 * erfc(0.75 * r) / r
-
         H = jg.Coulomb(-5.76, 2, 2, mass=1 / 20.75)
-        pole = jg.Perturbed(H, V, 20, tolerance=tolerance).resonance(2.9 - 0.6j)
-        assert pole == pytest.approx(radial_equation.resonance(H, V, pole, [14]), 3e-5)
+        pole = jg.Perturbed(H, nuclear, 20, tolerance=tolerance).resonance(2.9 - 0.6j)
+        assert pole == pytest.approx(radial_equation.resonance(H, nuclear, pole, [14]), 3e-5)
 
     @pytest.mark.parametrize(
         ("H", "V", "size", "guess", "end", "angle"),
@@ -162,8 +159,7 @@ def test_a_weak_level_is_checked_against_its_own_energy():
 
 
 def test_a_level_that_neither_basis_binds_is_announced():
-    critical = jn_zeros(0, 1)[0] ** 2 / 8
-    system = jg.Perturbed(jg.Coulomb(0, 6), lambda r: -(critical + 1e-6) * np.exp(-r), 35)
+    system = jg.Perturbed(jg.Coulomb(0, 6), lambda r: -(CRITICAL + 1e-6) * np.exp(-r), 35)
     with pytest.warns(jg.AccuracyWarning, match="near threshold may be missing"):
         system.bound_states()
 
