@@ -8,6 +8,7 @@ from scipy.optimize import newton
 
 import jgreen as jg
 from support import radial_equation as ode
+from support.potentials import barrier
 
 FREE = jg.Coulomb(Z=0, b=4)
 POLES = {
@@ -15,10 +16,6 @@ POLES = {
     4.8 - 1.1j: 4.8348068410965 - 1.1178766688679j,
     5.3 - 3.4j: 5.277279863984 - 3.389053295254j,
 }
-
-
-def barrier(r):
-    return 7.5 * r**2 * np.exp(-r)
 
 
 def nucleus(r):
